@@ -18,6 +18,8 @@ export interface QemuThread {
   /** Its folder in /proc. */
   folder: string;
   cpus: number[];
+  /** Its lines of /proc/ID/cgroup. */
+  cgroup?: string;
 }
 
 type Found = Omit<QemuThread, 'role' | 'index'>;
@@ -34,6 +36,7 @@ export async function readQemuThreads(
   const files = await machine.readFiles([
     `/proc/${pid}/task/*/stat`,
     `/proc/${pid}/task/*/status`,
+    `/proc/${pid}/task/*/cgroup`,
     '/proc/[0-9]*/comm',
   ]);
   const own = parseThreads(files);
@@ -107,7 +110,8 @@ function parseThreads(files: Map<string, string>): Found[] {
       const task = parseTask(stat);
       const cpus = statusList(files.get(`${path}us`) ?? '', 'Cpus_allowed_list');
       const name = stat.slice(stat.indexOf('(') + 1, stat.lastIndexOf(')'));
-      return task && cpus ? [{ name, task, folder: path.slice(0, -'/stat'.length), cpus }] : [];
+      const folder = path.slice(0, -'/stat'.length);
+      return task && cpus ? [{ name, task, folder, cpus, cgroup: files.get(`${folder}/cgroup`) }] : [];
     })
     .sort((a, b) => Number(a.task.startTime) - Number(b.task.startTime) || a.task.id - b.task.id);
 }

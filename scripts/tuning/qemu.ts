@@ -53,6 +53,8 @@ export function assignThreads(threads: QemuThread[], { cpus }: Placement): Pinne
     threads
       // io_uring's workers are the kernel's to place.
       .filter(({ name }) => !name.startsWith('iou-'))
+      // Under libvirt, a pool thread that an IOthread started lives in that one's cpuset, and moves with it.
+      .filter(({ role, cgroup }) => role !== 'emulator' || cgroup === threads[0]?.cgroup)
       .map((thread) => {
         const own = thread.role === 'emulator' ? [] : nthCpu(lists[thread.role], thread.index);
         return { ...thread, wanted: own.length > 0 ? own : cpus.emulator };

@@ -55,7 +55,7 @@ beforeAll(async () => {
 
 afterAll(async () => {
   await virsh('undefine');
-  await lab.sh('kill $(cat /run/libvirtd.pid /run/virtlogd.pid); rm -r "$1"', folder);
+  await lab.sh('kill $(cat /run/libvirtd.pid) $(cat /run/virtlogd.pid); rm -r "$1"', folder);
   await lab.sh('while pgrep -x "libvirtd|virtlogd"; do sleep 0.2; done');
   await lab.machine.close();
 });
@@ -86,6 +86,8 @@ test('a domain that runs is left running with its own pins, by pin and restore a
   await virsh('start');
   onTestFinished(() => virsh('destroy'));
   await virsh('vcpupin', '0', '2-3');
+  await virsh('emulatorpin', '1');
+  await virsh('iothreadpin', '1', '4');
   const masks = async () =>
     new Set(
       (await qemuThreads(lab))
@@ -103,6 +105,7 @@ test('a domain that runs is left running with its own pins, by pin and restore a
   await startRun(lab, experiment()).finish();
   expect(await virsh('domstate')).toBe('running');
   expect(await virsh('vcpupin', '0')).toMatch(/0 +2-3$/);
+  expect(await virsh('emulatorpin')).toBe('1');
   expect(await masks()).toEqual(masksBefore);
   expect(await hostState(lab)).toEqual(before);
 });
