@@ -18,7 +18,11 @@ export function caveats(
   const warnings: Warning[] = [];
   const warn = (code: string, message: string): number => warnings.push({ code, message });
 
-  const boots = pairing.sides.flat().map(({ trial }) => experiment.bootOf(trial));
+  // A trial whose boot's record is lost has a warning of its own.
+  const boots = pairing.sides
+    .flat()
+    .filter(({ trial }) => trial.boot === undefined || experiment.bootOf(trial))
+    .map(({ trial }) => experiment.bootOf(trial));
   if (comparison.emulated && !boots.every(isEmulated)) {
     warn(
       'mixed-emulation',

@@ -25,6 +25,7 @@ export async function readRecords(root: string): Promise<Records> {
   const warnings: Warning[] = [];
   const trials = await readFolders(root, 'trial', containedTrialSchema, warnings);
   const boots = await readFolders(root, 'boot', bootSchema, warnings);
+  warnings.push(...lostBoots(root, trials, boots));
   const doctorPath = join(root, 'doctor.json');
   const doctor = existsSync(doctorPath) ? readRecord(doctorPath, doctorSchema, warnings) : undefined;
   return { manifest, trials, boots, doctor: doctor?.checks, warnings };
@@ -49,6 +50,15 @@ export function readManifest(root: string): Manifest {
       `${path} is damaged or is not a cvmbench manifest (${faultOf(error)}). Restore it from a copy.`,
     );
   }
+}
+
+function lostBoots(root: string, trials: TrialRecord[], boots: BootRecord[]): Warning[] {
+  const known = new Set(boots.map(({ id }) => id));
+  const lost = trials.filter(({ status, boot }) => status === 'ok' && boot !== undefined && !known.has(boot));
+  if (lost.length === 0) return [];
+  const file = join(root, 'boots');
+  const message = `${file} lacks the record of the boot behind ${lost.length} of the trials, so nothing shows what kind of guest they ran on, or whether it was emulated. Restore it from a copy.`;
+  return [{ code: 'lost-boot', message, file }];
 }
 
 const doctorSchema = z.object({ checks: z.array(checkSchema) });

@@ -70,6 +70,18 @@ test("a damaged collector's file costs only its statistics", async () => {
   expect(summary.warnings).toContainEqual(expect.objectContaining({ code: 'collector-failed' }));
 });
 
+test.for([
+  ['damaged', (folder) => truncateSync(join(folder, 'boot.json'), 20)],
+  ['gone', (folder) => rmSync(folder, { recursive: true })],
+])("a boot's record that is %s is named, and not taken for a run on hardware", async ([, damage]) => {
+  const root = scratchDirectory();
+  cpSync(join(import.meta.dirname, '../store/fixtures/format-1'), root, { recursive: true });
+  damage(join(root, 'boots', readdirSync(join(root, 'boots'))[0]));
+  const codes = (await cvmbench('compare', root, '--json')).json().warnings.map(({ code }) => code);
+  expect(codes).toEqual(expect.arrayContaining(['emulated', 'lost-boot']));
+  expect(codes).not.toContain('mixed-emulation');
+});
+
 test("a copy of a trial's folder does not count twice", async () => {
   const { root, trial } = await results();
   cpSync(trial, `${trial} copy`, { recursive: true });
