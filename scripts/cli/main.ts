@@ -1,15 +1,29 @@
 import { codeOf, exitStatus, InputError, messageOf, RunError } from '../../configs/errors.ts';
 import type { ExitStatus } from '../../configs/errors.ts';
-import type { Terminal } from './command.ts';
+import type { Arguments, Command, Terminal } from './command.ts';
 import { parseCommandLine } from './command-line.ts';
 
 /** Runs one command line and gives its exit status. It never throws. */
 export async function main(argv: string[], terminal: Terminal): Promise<ExitStatus> {
   try {
     const invocation = await parseCommandLine(argv, terminal);
-    return invocation ? await invocation.command.run(invocation.args, terminal) : exitStatus.ok;
+    return invocation ? await invoke(invocation.command, invocation.args, terminal) : exitStatus.ok;
   } catch (error) {
     return explain(error, terminal);
+  }
+}
+
+async function invoke(command: Command, args: Arguments, terminal: Terminal): Promise<ExitStatus> {
+  try {
+    return await command.run(args, terminal);
+  } catch (error) {
+    if ('junit' in command.options) {
+      const { failGateFiles } = await import('../gates/output.ts');
+      const gate = command.name === 'trend' ? 'trend' : 'budgets';
+      // The first error is the one to tell.
+      await failGateFiles(gate, messageOf(error), args).catch(() => {});
+    }
+    throw error;
   }
 }
 

@@ -20,6 +20,13 @@ export async function writeGateFiles(gate: Gate, args: Arguments): Promise<void>
   }
 }
 
+/** For a command that got nothing to judge, so that the files say why and do not keep last night's pass. */
+export async function failGateFiles(name: Gate['name'], cause: string, args: Arguments): Promise<void> {
+  checkGateFiles(args);
+  const check = { name: 'complete results', status: 'incomplete', detail: cause } as const;
+  await writeGateFiles({ name, checks: [check], emulated: false }, args);
+}
+
 /** Refuses, before any long work, a file that could not be written. */
 export function checkGateFiles(args: Arguments): void {
   const taken = new Set<string>();

@@ -40,6 +40,17 @@ test('an unfinished run gives 3 within any budget', async () => {
   expect((await cvmbench('compare', results({ status: 'running' }), '--budget', '90%')).status).toBe(3);
 });
 
+test.for([['compare'], ['report', '--out', 'report'], ['trend'], ['resume'], ['run']])(
+  "%s with nothing to judge replaces last night's pass with the reason",
+  async (words) => {
+    const [junit, absent] = ['gate.xml', 'absent'].map((name) => join(scratchDirectory(), name));
+    await cvmbench('compare', results(), '--budget', '90%', '--junit', junit);
+    expect(readFileSync(junit, 'utf8')).toContain('errors="0"');
+    expect((await cvmbench(...words, absent, '--junit', junit)).status).toBe(2);
+    expect(readFileSync(junit, 'utf8')).toMatch(/<error type="incomplete" message="[^"]*absent/);
+  },
+);
+
 test('a file that cannot be written is named', async () => {
   const file = join(scratchDirectory(), 'file');
   writeFileSync(file, '');

@@ -238,9 +238,11 @@ test.for([
   ],
 ])('a guest with %s stops the run before any trial', async ([, more, message], context) => {
   const { run, out } = await experiment(context, (parts) => ({ workloads: { read: fio }, ...more(parts) }));
-  const { status, stderr } = await run();
+  const junit = join(scratchDirectory(), 'gate.xml');
+  const { status, stderr } = await run('--junit', junit);
   expect(stderr).toMatch(message);
   expect(status).toBe(2);
+  expect(readFileSync(junit, 'utf8')).toContain('errors="1"');
   expect(recordsIn(out)).toEqual([]);
 });
 
