@@ -39,14 +39,16 @@ export function merged(under: unknown, over: unknown): unknown {
   return Object.fromEntries([...keys].map((key) => [key, merged(under[key], over[key])]));
 }
 
-/** Every value by its dotted path, as text. */
-export function flatten(value: unknown, prefix = ''): Record<string, string> {
-  if (value === undefined) return {};
-  if (!isMapping(value)) return { [prefix]: asText(value) };
-  const entries = Object.entries(value).flatMap(([key, member]) =>
-    Object.entries(flatten(member, prefix ? `${prefix}.${key}` : key)),
-  );
-  return Object.fromEntries(entries);
+/** Every value that is not a mapping, by its dotted path. */
+export function leaves(value: unknown, prefix = ''): [path: string, value: unknown][] {
+  if (value === undefined) return [];
+  if (!isMapping(value)) return [[prefix, value]];
+  return Object.entries(value).flatMap(([key, member]) => leaves(member, prefix ? `${prefix}.${key}` : key));
+}
+
+/** The leaves as text. */
+export function flatten(value: unknown): Record<string, string> {
+  return Object.fromEntries(leaves(value).map(([path, leaf]) => [path, asText(leaf)]));
 }
 
 function asText(value: unknown): string {

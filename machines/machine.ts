@@ -6,7 +6,8 @@ import { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { execa } from 'execa';
 import { RunError } from '../configs/errors.ts';
-import { lastLines, shellLine } from './shell.ts';
+import { shellLine } from '../configs/shell-line.ts';
+import { lastLines } from './shell.ts';
 
 export interface RunOptions {
   input?: string | Buffer | Readable;

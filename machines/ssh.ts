@@ -5,12 +5,13 @@ import { join } from 'node:path';
 import type { Duplex } from 'node:stream';
 import { execa } from 'execa';
 import { RunError } from '../configs/errors.ts';
+import { shellLine } from '../configs/shell-line.ts';
 import { LocalMachine } from './local.ts';
 import { Machine } from './machine.ts';
 import { firstLine } from './first-line.ts';
 import { makePrivateDirectory } from './private-directory.ts';
 import type { PrivateDirectory } from './private-directory.ts';
-import { forAnyShell, lastLines, shellLine } from './shell.ts';
+import { forAnyShell, lastLines } from './shell.ts';
 
 export interface SshTarget {
   /** `ssh://[user@]host[:port]` */

@@ -1,19 +1,18 @@
 // The package's exports. They are released: add to them, and change none.
-import { parseFile } from '../analysis/parsers/parse-file.ts';
-import type { ParseResult } from '../analysis/parsers/parser.ts';
 import { loadSources } from '../analysis/sources/load.ts';
 import { summarise } from '../analysis/summarise.ts';
 import type { Summary } from '../analysis/summary.ts';
 import { InputError } from '../configs/errors.ts';
 import { writeReport } from '../reports/write-report.ts';
+import { publicPart, readLog } from './logs/read-log.ts';
+import type { ParsedLog } from './logs/read-log.ts';
 import { readSarBinary } from './logs/sadf.ts';
 
 export { InputError };
 export type { Measurement } from '../analysis/parsers/parser.ts';
 export type { Comparison, Finding, Interval, Sample, Summary, Verdict } from '../analysis/summary.ts';
 export type { Warning } from '../configs/warning.ts';
-
-export type ParsedLog = Pick<ParseResult, 'tool' | 'status' | 'error' | 'measurements' | 'warnings' | 'jobs'>;
+export type { ParsedLog };
 
 export interface CompareOptions {
   /** The guest that the others are compared with; the first if left out. */
@@ -33,11 +32,7 @@ export interface ReportOptions extends CompareOptions {
 
 /** One log as `cvmbench parse --json` gives it. A failed run is a result; a file that is no log throws InputError. */
 export async function parse(path: string, options: { tool?: string } = {}): Promise<ParsedLog> {
-  const { tool, status, error, measurements, warnings, jobs } = await parseFile(path, {
-    ...options,
-    readSarBinary,
-  });
-  return { tool, status, error, measurements, warnings, jobs };
+  return publicPart(await readLog(path, options.tool));
 }
 
 /** What `cvmbench compare --json` gives. A source is a results directory, a CSV file or `NAME=PATH`. */

@@ -2,21 +2,13 @@
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
-import { createServer } from 'node:net';
 import { userInfo } from 'node:os';
 import { join } from 'node:path';
 import { onTestFinished, vi } from 'vitest';
 import { scratchDirectory } from './cli.ts';
+import { freePort } from './ports.ts';
 
 const program = '/usr/sbin/sshd';
-
-export async function freePort() {
-  const server = createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const { port } = server.address();
-  await new Promise((resolve) => server.close(resolve));
-  return port;
-}
 
 /** Starts one for the length of the test, and points cvmbench's ssh at it. `bin` comes first on its PATH. */
 export async function loopbackSshd(context) {

@@ -1,3 +1,4 @@
+import { leaves } from '../../configs/paths.ts';
 import { distinct, groupBy } from '../comparison/grouping.ts';
 import type { Dataset, Trial } from '../dataset.ts';
 import type { Night } from './history.ts';
@@ -22,7 +23,7 @@ export function environmentOf(trials: Trial[], { boots, sources }: Dataset): Map
   const used = boots.filter(({ id }) => ids.has(id));
   const { cvmbenchVersion, config } = sources[0]?.manifest ?? {};
   const facts: [string, string][] = [
-    ...flattened({ cvmbench: cvmbenchVersion, config: { collect: config?.collect, hooks: config?.hooks } }),
+    ...settingsIn({ cvmbench: cvmbenchVersion, config: { collect: config?.collect, hooks: config?.hooks } }),
     ...used.flatMap(({ kind, accelerator, environment, settings }): [string, string][] => [
       ['kind', kind],
       ['accelerator', accelerator],
@@ -51,13 +52,11 @@ export function environmentOf(trials: Trial[], { boots, sources }: Dataset): Map
   );
 }
 
-/** Nested settings by their dotted paths. */
-export function flattened(value: unknown, path = ''): [string, string][] {
-  if (value === undefined || value === null) return [];
-  if (typeof value !== 'object' || Array.isArray(value)) {
-    return [[path, typeof value === 'string' ? value : JSON.stringify(value)]];
-  }
-  return Object.entries(value).flatMap(([key, inner]) => flattened(inner, path ? `${path}.${key}` : key));
+/** Nested settings by their dotted paths. Lists stay JSON, as these texts are part of the names of series. */
+export function settingsIn(value: unknown): [string, string][] {
+  return leaves(value)
+    .filter(([, leaf]) => leaf !== null)
+    .map(([path, leaf]) => [path, typeof leaf === 'string' ? leaf : JSON.stringify(leaf)]);
 }
 
 /** What changed on each night. */

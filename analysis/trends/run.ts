@@ -3,7 +3,7 @@ import { distinct, groupBy } from '../comparison/grouping.ts';
 import { chooseBaseline } from '../comparison/settings.ts';
 import type { Dataset } from '../dataset.ts';
 import type { Manifest, Point } from '../store/format.ts';
-import { flattened } from './environment.ts';
+import { settingsIn } from './environment.ts';
 import { figuresOf } from './figures.ts';
 import type { Figure } from './figures.ts';
 
@@ -49,10 +49,10 @@ export function reduceRun(dataset: Dataset, manifest: Manifest, selection: RunSe
       const { vm, guests, tuning, workloads } = manifest.config ?? {};
       const good = [...cell.trials.values()].flat();
       const settings = new Map([
-        ...flattened({ vm, guests, tuning }),
-        ...flattened({ workloads }).filter(([path]) => path.startsWith(`workloads.${cell.workload}.`)),
+        ...settingsIn({ vm, guests, tuning }),
+        ...settingsIn({ workloads }).filter(([path]) => path.startsWith(`workloads.${cell.workload}.`)),
         // Imported logs have no config, but do say how the workload ran.
-        ...flattened({ workload: manifest.config ? undefined : good[0]?.parameters }),
+        ...settingsIn({ workload: manifest.config ? undefined : good[0]?.parameters }),
         ['emulated', String(good.some((trial) => isEmulated(experiment.bootOf(trial))))],
       ]);
       const figures = figuresOf(experiment, cell, selection.metrics);

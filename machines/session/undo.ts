@@ -1,6 +1,7 @@
 import { z } from 'zod';
+import { shellLine } from '../../configs/shell-line.ts';
 import type { Machine } from '../machine.ts';
-import { script, shellLine } from '../shell.ts';
+import { script } from '../shell.ts';
 
 /** Ids are reused, so a process or thread is known by its id and its start time together. */
 const taskSchema = z.object({ id: z.int().min(2), startTime: z.string().regex(/^\d+$/) });

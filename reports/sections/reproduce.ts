@@ -1,5 +1,6 @@
 import { stringify } from 'yaml';
 import type { Dataset } from '../../analysis/dataset.ts';
+import { shellLine } from '../../configs/shell-line.ts';
 import { leftOut, note, paragraph, section } from '../document/blocks.ts';
 import type { Block } from '../document/model.ts';
 import { distinct, grouped } from '../grouped.ts';
@@ -15,7 +16,7 @@ export function reproduce(material: Material): Block {
     .slice(0, mostSources)
     .flatMap(({ name, origin, command, config, cvmbenchVersion }): Block[] => [
       paragraph(`${name} was ${origin === 'run' ? 'run' : 'imported'} with cvmbench ${cvmbenchVersion}:`),
-      ...(command.length > 0 ? [code(commandLine(command))] : []),
+      ...(command.length > 0 ? [code(shellLine(command))] : []),
       ...(config
         ? [
             paragraph(
@@ -45,7 +46,7 @@ export function reproduce(material: Material): Block {
     ...runs,
     ...leftOut(manifests.length - mostSources, 'run', 'manifest.json in each'),
     paragraph('This report:'),
-    code(commandLine(again)),
+    code(shellLine(again)),
     ...qemuCommands(dataset),
     ...workloadCommands(material),
   ];
@@ -60,7 +61,7 @@ function qemuCommands({ boots }: Dataset): Block[] {
   if (guests.length === 0) return [];
   const blocks = guests.flatMap((own) => [
     paragraph(`${own[0].guest}, boot ${own[0].id}${own.length > 1 ? ` (the first of ${own.length})` : ''}:`),
-    code(commandLine(own[0].argv, ' \\\n  ')),
+    code(withOptionLines(own[0].argv)),
   ]);
   return [section('QEMU', [...blocks, note("Each boot's own command line is in its boot.json.")])];
 }
@@ -69,7 +70,7 @@ function workloadCommands({ cases }: Material): Block[] {
   const blocks = cases.flatMap(({ name, guests }) => {
     const texts = guests.map(({ guest, trials: [first] }) => ({
       guest,
-      text: (first?.commands ?? []).map(({ side, argv }) => `${commandLine(argv)}  # ${side}`).join('\n'),
+      text: (first?.commands ?? []).map(({ side, argv }) => `${shellLine(argv)}  # ${side}`).join('\n'),
     }));
     return grouped(
       texts.filter(({ text }) => text),
@@ -86,12 +87,8 @@ function code(text: string): Block {
   return { type: 'code', text };
 }
 
-/** Quoted for a POSIX shell. `beforeOption` can give each option a line. */
-function commandLine(argv: string[], beforeOption = ' '): string {
+function withOptionLines(argv: string[]): string {
   return argv
-    .map((word, index) => {
-      const quoted = /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
-      return index === 0 ? quoted : (word.startsWith('-') ? beforeOption : ' ') + quoted;
-    })
+    .map((word, index) => (index === 0 ? '' : word.startsWith('-') ? ' \\\n  ' : ' ') + shellLine([word]))
     .join('');
 }

@@ -1,7 +1,7 @@
 import { basename, dirname } from 'node:path';
+import { shellLine } from '../../configs/shell-line.ts';
 import { groupBy } from '../../analysis/comparison/grouping.ts';
 import { count } from '../../analysis/comparison/wording.ts';
-import { shellLine } from '../../machines/shell.ts';
 import type { ImportOutcome } from './import-logs.ts';
 
 /** Every file that was used or skipped, then the runs that they gave. */

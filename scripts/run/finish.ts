@@ -3,12 +3,13 @@ import { summarise } from '../../analysis/summarise.ts';
 import { exitStatus, InputError, messageOf, RunError } from '../../configs/errors.ts';
 import type { ExitStatus } from '../../configs/errors.ts';
 import type { Experiment } from '../../configs/experiment.ts';
-import { shellLine } from '../../machines/shell.ts';
+import { shellLine } from '../../configs/shell-line.ts';
 import { renderTerminal } from '../../reports/terminal/summary.ts';
 import { writeReport } from '../../reports/write-report.ts';
 import { printJson } from '../cli/command.ts';
 import type { Arguments, Terminal } from '../cli/command.ts';
 import { applyGates } from '../gates/apply.ts';
+import { failGateFiles } from '../gates/output.ts';
 import { StorageError } from './ledger.ts';
 import { concludeResults, openLedger } from './manifest.ts';
 
@@ -34,6 +35,8 @@ export async function finishRun(ending: Ending, args: Arguments, terminal: Termi
 
   let status: ExitStatus = exitStatus.incomplete;
   if (open < planned) status = await report(root, args, terminal);
+  else
+    await failGateFiles('budgets', error === undefined ? 'No trial was measured.' : messageOf(error), args);
   if (error !== undefined) terminal.err(`cvmbench: ${messageOf(error)}`);
   if (open > 0)
     terminal.err(`The run is incomplete: ${planned - open} of ${planned} trials are done. ${resumeLine}`);

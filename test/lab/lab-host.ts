@@ -9,14 +9,13 @@
 //
 // CPUs 0-5 are node 0. CPUs 6-11, the disk (vda) and the NIC (eth0) are node 1. The tools are listed in build-image.sh.
 import { spawn } from 'node:child_process';
-import { once } from 'node:events';
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { script } from '../../machines/shell.ts';
 import { SshMachine } from '../../machines/ssh.ts';
+import { freePort } from '../ports.ts';
 import { labImage, writeLabDisk } from './lab-image.ts';
 import type { Suite } from './lab-image.ts';
 
@@ -123,12 +122,4 @@ async function connect(directory: string, sshConfig: string): Promise<SshMachine
       }
     }
   }
-}
-
-async function freePort(): Promise<number> {
-  const server = createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const { port } = server.address() as { port: number };
-  server.close();
-  return port;
 }

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { execa } from 'execa';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { scratchDirectory } from '../cli.ts';
-import { freePort } from '../scripts/workloads/ports.ts';
+import { freePort } from '../ports.ts';
 import { probe } from './run-probe.ts';
 
 async function realRedis(value = 64) {

@@ -2,11 +2,11 @@ import { spawn } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { chmodSync, existsSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { createServer } from 'node:net';
 import { hostname, userInfo } from 'node:os';
 import { join } from 'node:path';
 import { execa } from 'execa';
 import { vi } from 'vitest';
+import { takePort } from '../ports.ts';
 
 const programs = ['sbin/slurmctld', 'sbin/slurmd', 'sbin/munged', 'bin/sbatch'];
 export const hasSlurm = programs.every((program) => existsSync(`/usr/${program}`));
@@ -90,9 +90,7 @@ export function until(condition) {
 }
 
 async function freePorts(count) {
-  const servers = Array.from({ length: count }, () => createServer().listen(0, '127.0.0.1'));
-  await Promise.all(servers.map((server) => once(server, 'listening')));
-  const ports = servers.map((server) => server.address().port);
-  for (const server of servers) server.close();
-  return ports;
+  const taken = await Promise.all(Array.from({ length: count }, takePort));
+  await Promise.all(taken.map(({ release }) => release()));
+  return taken.map(({ port }) => port);
 }

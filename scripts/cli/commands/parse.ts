@@ -19,18 +19,11 @@ export const command: Command = {
     ['cvmbench parse client.log --tool iperf3', 'Name the tool'],
   ],
   async run(args, terminal) {
-    const { parseFile } = await import('../../../analysis/parsers/parse-file.ts');
+    const { publicPart, readLog } = await import('../../logs/read-log.ts');
     const [path = ''] = args.positionals;
-    const result = await parseFile(path, {
-      tool: args.string('tool'),
-      readSarBinary: async function* (file) {
-        yield* (await import('../../logs/sadf.ts')).readSarBinary(file);
-      },
-    });
-    if (args.flag('json')) {
-      const { tool, status, error, measurements, warnings, jobs } = result;
-      printJson(terminal, { tool, status, error, measurements, warnings, jobs });
-    } else {
+    const result = await readLog(path, args.string('tool'));
+    if (args.flag('json')) printJson(terminal, publicPart(result));
+    else {
       const { describeLog } = await import('../../logs/describe-log.ts');
       terminal.out(describeLog(path, result));
     }

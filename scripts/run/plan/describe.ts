@@ -1,10 +1,10 @@
+import { shellLine } from '../../../configs/shell-line.ts';
 import { cellName, count } from '../../../analysis/comparison/wording.ts';
 import type { Point } from '../../../analysis/store/format.ts';
 import { builtinImage } from '../../../machines/image/image.ts';
 import { qemuCommandLine } from '../../../machines/qemu/command-line.ts';
 import { kernelArguments } from '../../../machines/qemu/kernel-arguments.ts';
 import { firstTapName } from '../../../machines/qemu/tap.ts';
-import { shellLine } from '../../../machines/shell.ts';
 import { formatTable, printable } from '../../../reports/table.ts';
 import { describePlacement } from '../../tuning/place.ts';
 import { effortOf, formatDuration, trialSeconds } from './estimate.ts';

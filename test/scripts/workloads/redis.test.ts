@@ -2,7 +2,7 @@ import { execa } from 'execa';
 import { expect, onTestFinished, test } from 'vitest';
 import { NotApplicable } from '../../../scripts/workloads/workload.ts';
 import { localTrial } from './local-trial.ts';
-import { freePort, takePort } from './ports.ts';
+import { freePort, takePort } from '../../ports.ts';
 
 const quick = {
   tool: 'redis',
