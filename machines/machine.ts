@@ -23,6 +23,10 @@ export interface Output {
   stderr: string;
 }
 
+export interface RawOutput extends Omit<Output, 'stdout'> {
+  stdout: Buffer;
+}
+
 /** The local host, a host over SSH, or a guest. It needs a POSIX shell and coreutils, and everything runs in the C locale. */
 export abstract class Machine {
   /** For messages: "the host", "guest tdx". */
@@ -106,12 +110,12 @@ export abstract class Machine {
     throw new RunError(`${describe(argv)} failed on ${this.name}: ${cause}`);
   }
 
-  private async runForBytes(
+  /** Runs `argv` in a process of its own. What it gives once `signal` has aborted is not looked at. */
+  protected async execute(
     argv: string[],
-    options: RunOptions,
-    turnedAway = 0,
-  ): Promise<{ status: number; stdout: Buffer; stderr: string }> {
-    const { input, timeoutSeconds = 180, signal } = options;
+    input: RunOptions['input'],
+    signal: AbortSignal,
+  ): Promise<RawOutput> {
     const [file, ...args] = this.wrap(argv);
     // Detached, so that Ctrl-C reaches only us and cannot cut short a command that restores the host.
     const result = await execa(file, args, {
@@ -121,32 +125,40 @@ export abstract class Machine {
       encoding: 'buffer',
       stripFinalNewline: false,
       maxBuffer: 2 ** 30,
-      timeout: timeoutSeconds * 1000,
       cancelSignal: signal,
     });
-    signal?.throwIfAborted();
-    if (result.timedOut)
-      throw new RunError(`${describe(argv)} did not finish on ${this.name} within ${timeoutSeconds} s`);
-    if (result.exitCode === undefined)
+    if (result.exitCode === undefined && !signal.aborted)
       throw new RunError(
         `${describe(argv)} failed on ${this.name}: ${result.originalMessage || result.signal}`,
       );
-    const stderr = Buffer.from(result.stderr).toString();
-    if (
-      this.wasTurnedAway(result.exitCode, stderr) &&
-      !(input instanceof Readable) &&
-      turnedAway < mostTurnsAway
-    ) {
+    const { buffer, byteOffset, byteLength } = result.stdout;
+    return {
+      status: result.exitCode ?? 255,
+      stdout: Buffer.from(buffer, byteOffset, byteLength),
+      stderr: Buffer.from(result.stderr).toString(),
+    };
+  }
+
+  private async runForBytes(argv: string[], options: RunOptions, turnedAway = 0): Promise<RawOutput> {
+    const { input, timeoutSeconds = 180, signal } = options;
+    signal?.throwIfAborted();
+    const limit = new AbortController();
+    const abort = (): void => limit.abort();
+    const timer = setTimeout(abort, timeoutSeconds * 1000);
+    signal?.addEventListener('abort', abort);
+    const { status, stdout, stderr } = await this.execute(argv, input, limit.signal).finally(() => {
+      clearTimeout(timer);
+      signal?.removeEventListener('abort', abort);
+    });
+    signal?.throwIfAborted();
+    if (limit.signal.aborted)
+      throw new RunError(`${describe(argv)} did not finish on ${this.name} within ${timeoutSeconds} s`);
+    if (this.wasTurnedAway(status, stderr) && !(input instanceof Readable) && turnedAway < mostTurnsAway) {
       await waitForTurn(turnedAway);
       return this.runForBytes(argv, options, turnedAway + 1);
     }
-    this.checkConnection(result.exitCode, stderr);
-    const { buffer, byteOffset, byteLength } = result.stdout;
-    return {
-      status: result.exitCode,
-      stdout: Buffer.from(buffer, byteOffset, byteLength),
-      stderr: this.ownErrors(stderr),
-    };
+    this.checkConnection(status, stderr);
+    return { status, stdout, stderr: this.ownErrors(stderr) };
   }
 }
 

@@ -8,10 +8,12 @@ import { RunError } from '../configs/errors.ts';
 import { shellLine } from '../configs/shell-line.ts';
 import { LocalMachine } from './local.ts';
 import { Machine } from './machine.ts';
+import type { RawOutput, RunOptions } from './machine.ts';
 import { firstLine } from './first-line.ts';
 import { makePrivateDirectory } from './private-directory.ts';
 import type { PrivateDirectory } from './private-directory.ts';
 import { forAnyShell, lastLines } from './shell.ts';
+import { ShellPool } from './shell-pool.ts';
 
 export interface SshTarget {
   /** `ssh://[user@]host[:port]` */
@@ -23,6 +25,8 @@ export interface SshTarget {
   via?: Machine;
   /** Run commands through passwordless sudo where the login is not root and may. */
   becomeRoot?: boolean;
+  /** How many shells stay open between commands. 1 if left out, as each takes one of sshd's usual ten sessions. */
+  idleShells?: number;
 }
 
 const connectionLost = 255;
@@ -33,6 +37,7 @@ const posixShell = /\/(a|ba|da|k|mk|z)?sh$/;
 /** A machine behind the system's ssh, so that the user's config, jump hosts and agent work. Commands share one connection. */
 export class SshMachine extends Machine {
   readonly name: string;
+  private readonly shells: ShellPool;
   private master?: ChildProcessWithoutNullStreams;
   private prefix: string[] = [];
   private isPosixLogin = true;
@@ -44,6 +49,7 @@ export class SshMachine extends Machine {
   ) {
     super();
     this.name = target.name;
+    this.shells = new ShellPool(() => this.spawn(['sh']), target.idleShells ?? 1);
   }
 
   static async open(target: SshTarget, signal?: AbortSignal): Promise<SshMachine> {
@@ -60,6 +66,7 @@ export class SshMachine extends Machine {
   /** Opens the shared connection again if it broke. Until then each command makes its own. */
   async reconnect(signal?: AbortSignal): Promise<void> {
     if (this.master?.exitCode === null && this.master.signalCode === null) return;
+    this.shells.dropIdle();
     await rm(this.socket, { force: true });
     const sudo = this.target.becomeRoot ? '[ "$(id -u)" != 0 ] && sudo -n true 2>/dev/null && s=sudo;' : '';
     // cat ends when our end of the pipe closes, so the connection does not outlive even kill -9.
@@ -116,8 +123,20 @@ export class SshMachine extends Machine {
   }
 
   async close(): Promise<void> {
+    this.shells.close();
     this.master?.kill();
     await this.directory.remove();
+  }
+
+  protected override execute(
+    argv: string[],
+    input: RunOptions['input'],
+    signal: AbortSignal,
+  ): Promise<RawOutput> {
+    // A shell's own input can carry neither binary data nor NUL.
+    return (input === undefined || typeof input === 'string') && ![...argv, input].join().includes('\0')
+      ? this.shells.run(argv, input, signal)
+      : super.execute(argv, input, signal);
   }
 
   private get socket(): string {

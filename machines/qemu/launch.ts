@@ -184,6 +184,8 @@ async function logIn(
       options: ['-F', '/dev/null', ...options.flatMap((setting) => ['-o', setting])],
       via: host,
       becomeRoot: true,
+      // The built-in image's sshd has sessions to spare.
+      idleShells: image.readyLine ? 6 : undefined,
     };
     try {
       return await SshMachine.open(target, signal);

@@ -1,0 +1,73 @@
+import { randomBytes } from 'node:crypto';
+import { readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import fc from 'fast-check';
+import { expect, onTestFinished, test } from 'vitest';
+import { LocalMachine } from '../../machines/local.ts';
+import { openHost } from '../../machines/open-host.ts';
+import { script } from '../../machines/shell.ts';
+import { ShellPool } from '../../machines/shell-pool.ts';
+import { scratchDirectory } from '../cli.ts';
+import { loopbackSshd } from '../sshd.ts';
+
+async function open(context) {
+  const machine = await openHost((await loopbackSshd(context)).url);
+  onTestFinished(() => machine.close());
+  return machine;
+}
+
+const parent = script('echo $PPID');
+
+test('commands share a shell, and each gets its own output, errors and status', async (context) => {
+  const machine = await open(context);
+  const shell = await machine.check(parent);
+  const text = fc.string({ unit: 'binary' }).map((some) => some.replaceAll('\0', "'\n\\"));
+  const echo = 'cat; printf %s "$1"; printf %s "$2" >&2; exit $3';
+  await fc.assert(
+    fc.asyncProperty(text, text, text, fc.nat(254), async (input, out, stderr, status) => {
+      const output = await machine.run(script(echo, out, stderr, status), { input });
+      expect(output).toEqual({ status, stdout: input + out, stderr });
+    }),
+    { seed: 1, numRuns: 60 },
+  );
+  expect(await machine.run(['no-such-tool'])).toMatchObject({ status: 127, stdout: '' });
+  expect(await machine.check(['cat'])).toBe('');
+  expect(await machine.check(parent)).toBe(shell);
+});
+
+test('binary data goes both ways whole, also beside other commands', async (context) => {
+  const machine = await open(context);
+  const directory = scratchDirectory();
+  const files = [0, 1, 65_536, 3_000_000].map((size) => [join(directory, `f${size}`), randomBytes(size)]);
+  await Promise.all(files.map(([path, data]) => machine.writeFile(path, data)));
+  const same = files.map(async ([path, data]) => (await machine.readFile(path)).equals(data));
+  expect(await Promise.all(same)).toEqual([true, true, true, true]);
+  expect(await machine.check(['cat'], { input: 'a\0b' })).toBe('a\0b');
+});
+
+test('what a command prints after its time is up does not reach the next', async (context) => {
+  const machine = await open(context);
+  await expect(machine.run(script('sleep 0.5; echo late'), { timeoutSeconds: 0.1 })).rejects.toThrow(
+    /did not finish .* within 0.1 s/,
+  );
+  expect(await machine.check(script('sleep 1; echo next'))).toBe('next\n');
+});
+
+test('a shell that dies under a command is a broken connection, and the next command gets another', async (context) => {
+  const machine = await open(context);
+  await expect(machine.run(script('echo half; kill -9 $PPID'))).rejects.toThrow(/connection .* broke/);
+  expect(await machine.check(['echo', 'whole'])).toBe('whole\n');
+});
+
+test('a request that is cut off anywhere runs no part of itself', async () => {
+  const directory = scratchDirectory();
+  const argv = ['touch', join(directory, 'whole')];
+  const local = new LocalMachine();
+  const { signal } = new AbortController();
+  const cutAfter = (bytes) => new ShellPool(() => local.spawn(script('head -c "$1" | sh', bytes)), 0);
+  for (let bytes = argv.join(' ').length; bytes < argv.join(' ').length + 40; bytes++)
+    await cutAfter(bytes).run(argv, undefined, signal);
+  expect(readdirSync(directory)).toEqual([]);
+  await new ShellPool(() => local.spawn(['sh']), 0).run(argv, undefined, signal);
+  expect(readdirSync(directory)).toEqual(['whole']);
+});
