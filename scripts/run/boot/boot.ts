@@ -18,7 +18,8 @@ import type { RawFiles } from '../ledger.ts';
 import { isOnHost } from '../plan/plan.ts';
 import type { PlannedGuest, PlannedSetup } from '../plan/plan.ts';
 import type { Run } from '../run.ts';
-import { configFacts, guestFacts, hostFacts } from './facts.ts';
+import { configFacts, guestFacts, hostFacts, toolVersions } from './facts.ts';
+import type { Facts } from './facts.ts';
 import type { Preflight } from './preflight.ts';
 import { startGuest } from './start-guest.ts';
 
@@ -99,7 +100,12 @@ export class Boot {
     });
     this.guest = guest;
     this.record.argv = guest.argv;
-    const ready = await this.whileAlive(this.prepare(guest));
+    // Tools take a while to load, and their versions do not depend on the tuning.
+    const tools = [...setup.needs.guestTools, ...setup.config.collect];
+    const [ready, versions] = await this.whileAlive(
+      Promise.all([this.prepare(guest), toolVersions(guest.machine, 'guest', tools)]),
+    );
+    this.note(versions);
     await run.hooks.run('afterBoot', this.hookFacts, run.signal);
     await run.ledger.addBoot(this.record, this.files);
     this.files.clear();
@@ -197,17 +203,19 @@ export class Boot {
     };
   }
 
+  private note({ environment, files }: Facts): void {
+    Object.assign(this.record.environment, environment);
+    for (const [path, data] of files) this.files.set(path, data);
+  }
+
   private async readFacts({ machine, qemu }: Guest): Promise<void> {
     const { run, setup } = this.stage;
     const { needs, config } = setup;
     const facts = await Promise.all([
-      guestFacts(machine, [...needs.guestTools, ...config.collect]),
+      guestFacts(machine),
       qemu && hostFacts(run.host, [...needs.hostTools, ...config.collect], this.planned.launching),
     ]);
-    for (const { environment, files } of facts.filter((each) => each !== undefined)) {
-      Object.assign(this.record.environment, environment);
-      for (const [path, data] of files) this.files.set(path, data);
-    }
+    for (const each of facts) if (each) this.note(each);
     if (this.planned.launching) return;
     if (!qemu) {
       if ((await readCapabilities(machine)).emulated) this.record.accelerator = 'tcg';

@@ -1,3 +1,4 @@
+import type { Side } from '../../../collectors/collector.ts';
 import { flatten } from '../../../configs/paths.ts';
 import { MiB } from '../../../configs/quantities.ts';
 import type { Tuning } from '../../../configs/tuning.ts';
@@ -29,12 +30,13 @@ section lscpu; lscpu
 section meminfo; cat /proc/meminfo
 section system
 grep -sH '' /proc/cmdline /proc/sys/kernel/osrelease /sys/devices/system/cpu/cpuidle/current_driver /etc/os-release
-grep -m1 -H '^flags' /proc/cpuinfo; grep -m1 -H '^model name' /proc/cpuinfo; grep -cH '^processor' /proc/cpuinfo
-section versions; uname -srv
+grep -m1 -H '^flags' /proc/cpuinfo; grep -m1 -H '^model name' /proc/cpuinfo; grep -cH '^processor' /proc/cpuinfo`;
+
+const askVersions = `exec 2>&1; uname -srv
 for command do command -v "\${command% *}" >/dev/null && { echo "$ $command"; $command; }; done`;
 
-export async function guestFacts(machine: Machine, tools: string[]): Promise<Facts> {
-  const { sections, files, versions } = await read(machine, 'guest', tools);
+export async function guestFacts(machine: Machine): Promise<Facts> {
+  const { sections, files } = await read(machine, 'guest');
   const system = (pattern: RegExp): string | undefined => pattern.exec(sections.system ?? '')?.[1]?.trim();
   const kibibytes = /^MemTotal: +(\d+)/m.exec(sections.meminfo ?? '')?.[1];
   const guest = {
@@ -46,23 +48,41 @@ export async function guestFacts(machine: Machine, tools: string[]): Promise<Fac
     memory: kibibytes && String(Number(kibibytes) * 1024),
     cmdline: system(/^\/proc\/cmdline:(.+)/m),
     cpuidle: system(/current_driver:(.+)/),
-    ...versions,
   };
   return { environment: flatten({ guest }), files };
 }
 
 export async function hostFacts(host: Machine, tools: string[], launching?: Launching): Promise<Facts> {
   const firmware = launching?.platform.firmware;
-  const [{ files, versions }, environment, checksum] = await Promise.all([
-    read(host, 'host', tools),
+  const [{ files }, versions, environment, checksum] = await Promise.all([
+    read(host, 'host'),
+    toolVersions(host, 'host', tools, launching?.qemuVersion),
     readHostEnvironment(host),
     firmware && host.check(script('sha256sum <"$1"', firmware)),
   ]);
-  const qemu = launching?.qemuVersion;
-  if (qemu) files.set('host/versions.txt', `${String(files.get('host/versions.txt'))}QEMU ${qemu}\n`);
   // A package upgrade replaces firmware under the same name.
-  const more = { qemu, firmware: checksum && `${firmware} (sha256 ${checksum.slice(0, 12)})`, ...versions };
-  return { environment: { ...environment, ...flatten({ host: more }) }, files };
+  const more = { firmware: checksum && `${firmware} (sha256 ${checksum.slice(0, 12)})` };
+  return {
+    environment: { ...environment, ...flatten({ host: more }), ...versions.environment },
+    files: new Map([...files, ...versions.files]),
+  };
+}
+
+export async function toolVersions(
+  machine: Machine,
+  side: Side,
+  tools: string[],
+  qemu?: string,
+): Promise<Facts> {
+  const commands = Object.entries(versionOptions).filter(([tool]) => tools.includes(tool));
+  const { stdout } = await machine.run(script(askVersions, ...commands.map((words) => words.join(' '))));
+  const versions: Record<string, string | undefined> = { qemu };
+  for (const [, tool = '', version] of stdout.matchAll(/^\$ (\S+).*\n.*?(\d+(?:\.\d+)+)/gm))
+    versions[tool === 'sar' ? 'sysstat' : tool] = version;
+  return {
+    environment: flatten({ [side]: versions }),
+    files: new Map([[`${side}/versions.txt`, qemu ? `${stdout}QEMU ${qemu}\n` : stdout]]),
+  };
 }
 
 /** The settings that shape a guest. Those of a machine that we do not launch are not ours to state. */
@@ -80,25 +100,14 @@ export function configFacts(guest: GuestConfig, tuning: Tuning): Record<string, 
 
 async function read(
   machine: Machine,
-  side: 'host' | 'guest',
-  tools: string[],
-): Promise<{ sections: Record<string, string>; files: RawFiles; versions: Record<string, string> }> {
-  const commands = Object.entries(versionOptions).filter(([tool]) => tools.includes(tool));
-  const { stdout } = await machine.run(script(gather, ...commands.map((words) => words.join(' '))));
+  side: Side,
+): Promise<{ sections: Record<string, string>; files: RawFiles }> {
+  const { stdout } = await machine.run(script(gather));
   const sections: Record<string, string> = {};
   for (const section of stdout.split(`\n${heading}`).slice(1)) {
     const end = section.indexOf('\n');
     sections[section.slice(0, end)] = section.slice(end + 1);
   }
-  const versions: Record<string, string> = {};
-  for (const [, tool = '', version = ''] of (sections.versions ?? '').matchAll(
-    /^\$ (\S+).*\n.*?(\d+(?:\.\d+)+)/gm,
-  ))
-    versions[tool === 'sar' ? 'sysstat' : tool] = version;
-  const kept = ['dmesg', 'lscpu', 'meminfo', 'versions'];
-  return {
-    sections,
-    versions,
-    files: new Map(kept.map((name) => [`${side}/${name}.txt`, sections[name] ?? ''])),
-  };
+  const kept = ['dmesg', 'lscpu', 'meminfo'];
+  return { sections, files: new Map(kept.map((name) => [`${side}/${name}.txt`, sections[name] ?? ''])) };
 }
