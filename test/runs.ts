@@ -7,7 +7,7 @@ import { stringify } from 'yaml';
 import { cvmbenchProcess, scratchDirectory } from './cli.ts';
 
 /** Tests never move this machine's IRQs or drop its caches. */
-export const gentle = { irqs: false, dropCaches: false };
+const gentle = { irqs: false, dropCaches: false };
 
 /** Writes a config, and files beside it, into a scratch folder. */
 export function experimentFiles(config, files = {}, directory = scratchDirectory()) {

@@ -52,11 +52,16 @@ export async function labHost(suite: Suite = 'bookworm', owner = process.ppid): 
 }
 
 // Outlives the test file that started it, but not its owner, however that ends.
+// The emulator's threads now and then run a breakpoint that the booting kernel has just patched away, so that boot is repeated.
 const supervisor = `
 owner=$1; shift
-"$@" 2>qemu.log & qemu=$!
-while kill -0 "$owner" && kill -0 "$qemu"; do sleep 0.5; done
-kill "$qemu"; wait; touch ended
+for attempt in 1 2 3; do
+  "$@" 2>qemu.log & qemu=$!
+  while kill -0 "$owner" && kill -0 "$qemu"; do sleep 0.5; done
+  kill "$qemu"; wait
+  kill -0 "$owner" && grep -q 'int3: 0000' serial.log || break
+done
+touch ended
 while kill -0 "$owner"; do sleep 0.5; done
 rm -r "$PWD"`;
 

@@ -9,7 +9,7 @@ import { LocalMachine } from '../../../machines/local.ts';
 import { Session } from '../../../machines/session/session.ts';
 import { scratchDirectory } from '../../cli.ts';
 
-export const generalFirmware = '/usr/share/ovmf/OVMF.fd';
+const generalFirmware = '/usr/share/ovmf/OVMF.fd';
 
 export function firmwareWithAreas({ secret = [0x810000, 0xc00], hashes = [0x810c00, 0x400] } = {}) {
   const image = readFileSync(generalFirmware);
