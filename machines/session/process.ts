@@ -1,3 +1,4 @@
+import { constants } from 'node:os';
 import { RunError } from '../../configs/errors.ts';
 import { firstLine } from '../first-line.ts';
 import { mostTurnsAway, waitForTurn } from '../machine.ts';
@@ -87,7 +88,9 @@ export async function startProcess(
   child.stdout.resume();
 
   let state: 'running' | 'ended' | 'lost' = 'running';
-  const done = closed.then((status) => {
+  let statusOnceCut: number | undefined;
+  const done = closed.then((own) => {
+    const status = statusOnceCut ?? own;
     state = 'lost';
     machine.checkConnection(status, stderr);
     state = 'ended';
@@ -98,12 +101,15 @@ export async function startProcess(
 
   const stop: Process['stop'] = async (signal = 'TERM') => {
     if (state === 'ended') return;
+    let isGone = false;
     try {
       const [outcome] = await applyUndos(machine, [{ type: 'end', task, name, signal }]);
       if (outcome?.error) throw new RunError(`Cannot end ${name} on ${machine.name}: ${outcome.error}`);
+      isGone = true;
     } finally {
-      // A stray descendant may hold the pipes open.
+      // A descendant may hold the pipes open. Cutting them is no broken connection.
       const timer = setTimeout(() => {
+        if (isGone) statusOnceCut = 128 + constants.signals[`SIG${signal}`];
         child.kill();
         child.stdout.destroy();
         child.stderr.destroy();

@@ -5,8 +5,10 @@ import fc from 'fast-check';
 import { expect, onTestFinished, test } from 'vitest';
 import { LocalMachine } from '../../machines/local.ts';
 import { openHost } from '../../machines/open-host.ts';
+import { Session } from '../../machines/session/session.ts';
 import { script } from '../../machines/shell.ts';
 import { ShellPool } from '../../machines/shell-pool.ts';
+import { watchFor } from '../../scripts/workloads/watch.ts';
 import { scratchDirectory } from '../cli.ts';
 import { loopbackSshd } from '../sshd.ts';
 
@@ -57,6 +59,18 @@ test('a shell that dies under a command is a broken connection, and the next com
   const machine = await open(context);
   await expect(machine.run(script('echo half; kill -9 $PPID'))).rejects.toThrow(/connection .* broke/);
   expect(await machine.check(['echo', 'whole'])).toBe('whole\n');
+});
+
+test('a stopped process whose descendant holds its output open has ended, and has not lost its connection', async (context) => {
+  const session = await Session.open(await open(context), { purpose: 'a test' });
+  const started = watchFor('up');
+  const process = await session.start(script('setsid sh -c "echo up; sleep 5" & wait'), {
+    onStdout: started.feed,
+  });
+  await started.seen;
+  await process.stop('KILL');
+  expect(await process.done).toMatchObject({ status: 137 });
+  await session.close();
 });
 
 test('a request that is cut off anywhere runs no part of itself', async () => {
