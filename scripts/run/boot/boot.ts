@@ -8,6 +8,7 @@ import { readCapabilities } from '../../../machines/host/capabilities.ts';
 import { proveKind } from '../../../machines/proof.ts';
 import { Session } from '../../../machines/session/session.ts';
 import { script } from '../../../machines/shell.ts';
+import { waitForStartUp } from '../../../machines/start-up.ts';
 import { prepareTestDisk } from '../../../machines/test-disk.ts';
 import { tuneGuest } from '../../tuning/guest.ts';
 import { tuneQemu } from '../../tuning/qemu.ts';
@@ -22,6 +23,8 @@ import { configFacts, guestFacts, hostFacts, toolVersions } from './facts.ts';
 import type { Facts } from './facts.ts';
 import type { Preflight } from './preflight.ts';
 import { startGuest } from './start-guest.ts';
+
+const startUpSeconds = 300;
 
 /** What the boots of one setup share. */
 export interface Stage {
@@ -100,6 +103,11 @@ export class Boot {
     });
     this.guest = guest;
     this.record.argv = guest.argv;
+    const isFresh = guest.milestones.ssh !== undefined;
+    if (isFresh && !(launching && config.image === 'builtin'))
+      this.record.warnings.push(
+        ...(await this.whileAlive(waitForStartUp(guest.machine, config.bootTimeout ?? startUpSeconds))),
+      );
     // Tools take a while to load, and their versions do not depend on the tuning.
     const tools = [...setup.needs.guestTools, ...setup.config.collect];
     const [ready, versions] = await this.whileAlive(

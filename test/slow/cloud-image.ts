@@ -1,0 +1,45 @@
+// Debian as a cloud image is set up: systemd, netplan, cloud-init, a locked root and no key.
+import { createHash } from 'node:crypto';
+import { existsSync, mkdirSync, mkdtempSync, renameSync, rmSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { execa } from 'execa';
+import { cacheDirectory } from '../../configs/cache.ts';
+import { bootLoader, diskRecipe, env } from '../guests/uefi-image.ts';
+
+// late.service stands for whatever a real image does after sshd is up.
+const recipe = `set -e
+mmdebstrap --quiet --variant=apt --include='linux-image-cloud-amd64 initramfs-tools systemd-sysv udev dbus
+  cloud-init netplan.io iproute2 openssh-server sudo fio iperf3 sysstat' trixie root
+cat >root/etc/systemd/system/late.service <<END
+[Unit]
+After=ssh.service cloud-init-network.service
+[Service]
+Type=oneshot
+ExecStart=/bin/sh -c 'sleep 30; touch /run/late-is-done'
+[Install]
+WantedBy=multi-user.target
+END
+chroot root systemctl enable late.service systemd-networkd.service
+echo 'LABEL=root / ext4 defaults 0 0' >root/etc/fstab
+rm -f root/etc/ssh/ssh_host_* root/etc/hostname root/etc/resolv.conf
+: >root/etc/machine-id
+cp root/boot/vmlinuz-* vmlinuz
+cp root/boot/initrd.img-* initrd
+mke2fs -q -t ext4 -L root -d root root.raw 2G
+${diskRecipe('root=LABEL=root rw console=ttyS0 quiet no_timer_check norandmaps')}`;
+
+/** The path of the qcow2. Building it takes root and some minutes, once for each recipe. */
+export async function cloudImage() {
+  const version = createHash('sha256').update(recipe).digest('hex').slice(0, 12);
+  const path = join(cacheDirectory(), 'lab', `cloud-${version}.qcow2`);
+  if (existsSync(path)) return path;
+  mkdirSync(dirname(path), { recursive: true });
+  const work = mkdtempSync(`${path}.part-`);
+  try {
+    await execa('sh', ['-c', recipe, 'sh', bootLoader, 'disk.qcow2'], { cwd: work, env });
+    renameSync(join(work, 'disk.qcow2'), path);
+  } finally {
+    rmSync(work, { recursive: true, force: true });
+  }
+  return path;
+}
