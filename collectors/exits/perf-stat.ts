@@ -22,7 +22,7 @@ export async function startPerfStat(context: CollectorContext, qemu: Qemu): Prom
   const vcpus = await qemu.monitor.execute('query-cpus-fast', vcpusSchema);
   const event = ['--event', 'kvm:kvm_exit'];
   const perf = await startPausedPerf(context, 'stat', [
-    ...['--field-separator', ',', '--no-merge', '--tid', vcpus.map((vcpu) => vcpu['thread-id']).join(',')],
+    ...['--field-separator', ',', '--tid', vcpus.map((vcpu) => vcpu['thread-id']).join(',')],
     ...event,
     ...reasons.flatMap(([, code]) => [...event, '--filter', `exit_reason==${code}`]),
   ]);

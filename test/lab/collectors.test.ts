@@ -103,7 +103,7 @@ describe.each(['bookworm', 'trixie'])('on %s', (suite) => {
 
   test('without kvm_stat, perf counts the same tracepoint, and the trial says so', async () => {
     const result = await countExits(session);
-    expect(Object.keys(result.files)).toEqual(['exits-perf.txt']);
+    expect(Object.keys(result.files), JSON.stringify(result.warnings)).toEqual(['exits-perf.txt']);
     expect(result.warnings).toMatchObject([
       { message: expect.stringMatching(/perf.*kvm_stat is not installed/) },
     ]);
