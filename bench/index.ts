@@ -2,7 +2,11 @@
 import { readdirSync } from 'node:fs';
 import { basename } from 'node:path';
 import { messageOf } from '../configs/errors.ts';
+import { keepHeapQuiet } from '../scripts/run/quiet-heap.ts';
 import type { BenchRow } from './row.ts';
+
+// Some benchmarks run trials in this process, which must then behave as the command does.
+keepHeapQuiet();
 
 const available = readdirSync(import.meta.dirname)
   .filter((file) => file.endsWith('.ts') && !['index.ts', 'row.ts'].includes(file))

@@ -1,6 +1,9 @@
 #!/usr/bin/env node
+import { keepHeapQuiet } from '../run/quiet-heap.ts';
 import type { Terminal } from './command.ts';
-import { main } from './main.ts';
+
+keepHeapQuiet();
+const { main } = await import('./main.ts');
 
 // A closed pipe or a lost terminal must not stop us before the host is restored.
 process.stdout.on('error', () => {});

@@ -2,7 +2,9 @@
 import { join } from 'node:path';
 import { exitStatus, messageOf } from '../../../configs/errors.ts';
 import type { Terminal } from '../../cli/command.ts';
-import { runJob } from './job.ts';
+import { keepHeapQuiet } from '../quiet-heap.ts';
+
+keepHeapQuiet();
 
 const stop = new AbortController();
 // Slurm suspends a job with SIGTSTP and SIGSTOP. A trial that was frozen midway must not count.
@@ -21,6 +23,7 @@ try {
   // The variable comes from the submitter, and nodes that shared a journal would undo each other's work.
   if (process.env.CVMBENCH_STATE_DIR)
     process.env.CVMBENCH_STATE_DIR = join(process.env.CVMBENCH_STATE_DIR, node);
+  const { runJob } = await import('./job.ts');
   process.exitCode = await runJob({ root, id: `${array}_${task}`, index: Number(task), node }, terminal);
 } catch (error) {
   log(`cvmbench: ${messageOf(error)}`);
