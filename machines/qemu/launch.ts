@@ -37,7 +37,7 @@ export interface Launch {
 /** Boots a guest on a throw-away overlay, and returns once it answers. */
 export async function launchGuest(session: Session, launch: Launch, signal: AbortSignal): Promise<Guest> {
   try {
-    return await launchOnce(session, launch, signal);
+    return await launchPastEmulatorFaults(session, launch, signal);
   } catch (error) {
     const { guest, platform } = launch;
     if (guest.kind !== 'tdx' || guest.tdxDialect !== 'auto' || !/QEMU ended:/.test(messageOf(error)))
@@ -52,6 +52,29 @@ export async function launchGuest(session: Session, launch: Launch, signal: Abor
       signal.throwIfAborted();
       throw error;
     });
+  }
+}
+
+// The emulator's threads now and then run a breakpoint that the booting kernel has just patched away.
+const stalePatch = /int3: 0000 \[#1\]/;
+const mostStalePatches = 3;
+
+async function launchPastEmulatorFaults(
+  session: Session,
+  launch: Launch,
+  signal: AbortSignal,
+): Promise<Guest> {
+  for (let faults = 0; ; faults++) {
+    let isEmulatorsFault = false;
+    const onFailure: Launch['onFailure'] = (argv, serialLog) => {
+      isEmulatorsFault = launch.platform.slow && stalePatch.test(serialLog) && faults < mostStalePatches;
+      if (!isEmulatorsFault) launch.onFailure?.(argv, serialLog);
+    };
+    try {
+      return await launchOnce(session, { ...launch, onFailure }, signal);
+    } catch (error) {
+      if (!isEmulatorsFault || signal.aborted) throw error;
+    }
   }
 }
 

@@ -1,7 +1,7 @@
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { cvmbench } from '../cli.ts';
+import { cvmbench, scratchDirectory } from '../cli.ts';
 import { experimentFiles, ownState, processesMentioning, readJson, recordsIn } from '../runs.ts';
 
 const guests = { legacy: { kind: 'legacy' }, bounce: { kind: 'bounce' } };
@@ -68,4 +68,29 @@ test('a guest that panics while it boots fails with the end of its serial log', 
   expect(stderr).toMatch(/its kernel panicked[^]*The end of its serial log:[^]*does not boot/);
   expect(status).toBe(3);
   expect(recordsIn(out, 'boot').map(({ status }) => status)).toEqual(['failed']);
+});
+
+test("a panic that is the emulator's own fault costs no attempt", async () => {
+  ownState();
+  // It prints what such a panic prints, once, and is the real QEMU from then on.
+  const qemu = `#!/bin/sh
+case "$*" in *-kernel*) mkdir "$0.tripped" 2>/dev/null && {
+  echo '[    1.453102] Oops: int3: 0000 [#1] PREEMPT SMP NOPTI'
+  echo '[    1.458213] Kernel panic - not syncing: Fatal exception in interrupt'
+  exit
+} ;; esac
+exec qemu-system-x86_64 "$@"`;
+  const directory = scratchDirectory();
+  writeFileSync(join(directory, 'qemu'), qemu, { mode: 0o755 });
+  const { file, out } = experimentFiles({
+    vm: { ...vm, qemu: join(directory, 'qemu'), accelerator: 'tcg', warmMemory: false },
+    guests: { legacy: guests.legacy },
+    workloads: { boot: { tool: 'boot' } },
+    rounds: 1,
+    retries: 0,
+  });
+  const { status, stderr } = await cvmbench('run', file, '--out', out);
+  expect(status, stderr).toBe(0);
+  expect(existsSync(join(directory, 'qemu.tripped'))).toBe(true);
+  expect(recordsIn(out, 'boot').map(({ status }) => status)).toEqual(['ok']);
 });
