@@ -5,6 +5,8 @@ import { packageRoot } from '../configs/package-root.ts';
 import type { BenchRow } from './row.ts';
 
 const repeats = 31;
+// Loading extra certificates would add the same long delay to both, and flatter the ratio.
+const env = { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
 
 export function run(): Promise<BenchRow[]> {
   const help = [join(packageRoot, 'dist/scripts/cli/bin.js'), '--help'];
@@ -26,6 +28,6 @@ export function run(): Promise<BenchRow[]> {
 
 function milliseconds(args: string[]): number {
   const started = performance.now();
-  execFileSync(process.execPath, args);
+  execFileSync(process.execPath, args, { env });
   return performance.now() - started;
 }
