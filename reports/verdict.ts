@@ -32,7 +32,7 @@ function missedSlas({ trials }: Dataset): string[] {
     return count > 0 ? `${count} of ${counted(own.length, 'run')} of ${own[0].guest}` : [];
   });
   return misses.length > 0
-    ? [`Redis meets its SLA at no load in ${listed(misses)}; redis_sla_throughput leaves those out.`]
+    ? [`Redis misses its SLA at every load in ${listed(misses)}; redis_sla_throughput leaves those out.`]
     : [];
 }
 

@@ -75,5 +75,7 @@ test('a guest that misses the SLA at every load is named in the verdict', () => 
     legacy: { redis_peak_throughput: 9e4, redis_sla_throughput: 5e4, redis_sla_missed: [0, 0, 0] },
     tdx: { redis_peak_throughput: 9e4, redis_sla_missed: [1, 1, 1] },
   });
-  expect(render(dataset).split('\n')[1]).toContain('Redis meets its SLA at no load in 3 of 3 runs of tdx;');
+  expect(render(dataset).split('\n')[1]).toContain(
+    'Redis misses its SLA at every load in 3 of 3 runs of tdx;',
+  );
 });
