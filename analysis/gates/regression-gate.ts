@@ -1,7 +1,7 @@
 import { percent } from '../comparison/wording.ts';
 import { toTheSecond } from '../trends/dates.ts';
 import { defaultRisk, detectSteps, fewestNights } from '../trends/detector/detect.ts';
-import { driftWarning, isWorse, valuesOf } from '../trends/trend.ts';
+import { driftWarning, isWorse, noiseOf, valuesOf } from '../trends/trend.ts';
 import type { Change, SeriesTrend, Trend } from '../trends/trend.ts';
 import { falseAlarmRate } from './gate.ts';
 import type { Gate, GateCheck } from './gate.ts';
@@ -78,7 +78,7 @@ function provenAmong(changes: Change[], series: SeriesTrend, risk: number): Chan
   const caution = Math.min(inflation, Math.max(1, (series.nights.length / 8) ** 3));
   const options = {
     risk: Math.min(defaultRisk(series.nights.length), risk / caution),
-    rounds: series.rounds,
+    ...noiseOf(series),
   };
   const { steps } = detectSteps(valuesOf(series), options);
   return changes.filter(({ range }) =>

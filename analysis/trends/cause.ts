@@ -22,18 +22,23 @@ export function causeOf(series: Detected, index: number, family: Detected[]): Ca
   if (ratios.length === 0) return undefined;
   const ofGuest = (name?: string): Detected | undefined =>
     family.find(({ subject }) => subject?.baseline === undefined && subject?.guest === name);
-  const bothMoved = ratios.every(
-    ({ subject }) => moveAt(ofGuest(subject?.guest), time) * moveAt(ofGuest(subject?.baseline), time) > 0,
+  const bothMoved = ratios.every(({ subject }) =>
+    areAlike(moveAt(ofGuest(subject?.guest), time), moveAt(ofGuest(subject?.baseline), time)),
   );
   const ratioMoved = ratios.some((ratio) => moveAt(ratio, time) !== 0);
   if (ratioMoved) return bothMoved ? 'host-and-overhead' : 'overhead';
   return bothMoved ? 'host' : 'unclear';
 }
 
+/** However plain it is, a move of a fiftieth of the other guest's does not put the host under suspicion. */
+function areAlike(one: number, other: number): boolean {
+  return one * other > 0 && Math.max(one / other, other / one) < 50;
+}
+
 const reach = 15;
 
 /**
- * 1, -1 or 0: which way a series moved at a time. A move too small to find by searching every night
+ * How far a series moved at a time, in its unit, or 0. A move too small to find by searching every night
  * can still be plain once the night is known.
  */
 function moveAt(series: Detected | undefined, time: number): number {
@@ -41,7 +46,7 @@ function moveAt(series: Detected | undefined, time: number): number {
   if (!series || index < 1) return 0;
   const { steps, spikes } = series.detection;
   const found = steps.find(({ range }) => index >= range[0] - 1 && index <= range[1] + 1);
-  if (found) return Math.sign(found.after - found.before);
+  if (found) return found.after - found.before;
   const from = Math.max(index - reach, steps.findLast((step) => step.index < index)?.index ?? 0);
   const to = Math.min(index + reach, steps.find((step) => step.index > index)?.index ?? Infinity);
   const between = (first: number, end: number): number[] =>
@@ -52,5 +57,5 @@ function moveAt(series: Detected | undefined, time: number): number {
     paired: false,
     confidence: 0.99,
   });
-  return interval && interval[0] * interval[1] > 0 ? Math.sign(interval[0]) : 0;
+  return interval && interval[0] * interval[1] > 0 ? (interval[0] + interval[1]) / 2 : 0;
 }

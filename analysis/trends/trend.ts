@@ -4,7 +4,7 @@ import { change as signed } from '../comparison/wording.ts';
 import { causeOf } from './cause.ts';
 import type { Cause } from './cause.ts';
 import { detectSteps } from './detector/detect.ts';
-import type { Detection, Step } from './detector/detect.ts';
+import type { Detection, DetectOptions, Step } from './detector/detect.ts';
 import { environmentChanges } from './environment.ts';
 import type { EnvironmentChange } from './environment.ts';
 import type { History, NightlySeries } from './history.ts';
@@ -43,7 +43,7 @@ export function findTrend({ series, incomplete, warnings }: History): Trend {
   const detected = series.map((one) => {
     const environment = environmentChanges(one.nights);
     const events = environment.flatMap((changes, index) => (changes.length > 0 ? [index] : []));
-    return { ...one, environment, detection: detectSteps(valuesOf(one), { rounds: one.rounds, events }) };
+    return { ...one, environment, detection: detectSteps(valuesOf(one), { ...noiseOf(one), events }) };
   });
   const families = groupBy(detected, ({ family }) => family);
   const trends = detected.map(({ environment, ...one }) => {
@@ -84,6 +84,13 @@ export function driftWarning(series: SeriesTrend): Warning[] {
   if (drift === null || Math.abs(drift) < 0.01 || !isWorse(series, { before: 0, after: drift })) return [];
   const message = `${series.name} drifts for the worse, by ${signed(1 + drift)} over ${series.nights.length} nights, apart from any step.`;
   return [{ code: 'drift', message }];
+}
+
+/** A throttled workload repeats to the digit, and then moves by one request or one millisecond of its runtime. */
+const leastMeasuredNoise = 0.0005;
+
+export function noiseOf({ rounds, subject }: NightlySeries): DetectOptions {
+  return { rounds, leastNoise: subject && leastMeasuredNoise };
 }
 
 export function valuesOf({ nights }: NightlySeries): number[] {

@@ -36,6 +36,8 @@ export interface DetectOptions {
   /** The chance of finding a step in a series that has none. */
   risk?: number;
   rounds?: RoundNoise;
+  /** As a fraction of the level. */
+  leastNoise?: number;
   /** Nights on which something is known to have changed. They settle a doubt about when, never whether. */
   events?: number[];
 }
@@ -50,11 +52,11 @@ export function defaultRisk(nights: number): number {
 /** Finds the nights on which finite values, oldest first, changed level. docs/nightly.md has the method. */
 export function detectSteps(
   values: number[],
-  { risk = defaultRisk(values.length), rounds, events }: DetectOptions = {},
+  { risk = defaultRisk(values.length), rounds, leastNoise, events }: DetectOptions = {},
 ): Detection {
   if (values.length < fewestNights)
     return { steps: [], spikes: [], levels: values.map(() => median(values)), drift: null };
-  const signal = toSignal(values, rounds);
+  const signal = toSignal(values, rounds, leastNoise);
   const selection = settle(signal, risk);
   const { slope, memory } = selection;
   const flat = { ...signal, values: signal.values.map((value, index) => value - slope * index) };

@@ -21,13 +21,13 @@ export interface Signal {
   restore(value: number): number;
 }
 
-export function toSignal(raw: number[], rounds?: RoundNoise): Signal {
+export function toSignal(raw: number[], rounds?: RoundNoise, leastNoise = 1e-5): Signal {
   const positive = raw.every((value) => value > 0);
   const centre = median(raw);
   const span = raw.reduce((widest, value) => Math.max(widest, Math.abs(value - centre)), 0) || 1;
   const values = raw.map((value) => (positive ? Math.log(value / centre) : (value - centre) / span));
   const usable = positive ? rounds : undefined;
-  const floor = Math.max(1e-5, (0.4 * quantumOf(raw)) / (positive ? centre : span), usable?.error ?? 0);
+  const floor = Math.max(leastNoise, (0.4 * quantumOf(raw)) / (positive ? centre : span), usable?.error ?? 0);
   return {
     values,
     scales: noiseScales(values).map((scale) => Math.max(scale, floor)),

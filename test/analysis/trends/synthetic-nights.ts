@@ -14,6 +14,8 @@ export interface SyntheticNight {
   status?: string;
   accelerator?: string;
   hour?: number;
+  /** The levels are given exactly, as a throttled workload does. */
+  still?: boolean;
 }
 
 export const dayOf = (night: number) => new Date(Date.UTC(2026, 0, 1 + night)).toISOString().slice(0, 10);
@@ -68,7 +70,10 @@ export function writeNights(
           argv: [],
           environment: { 'host.kernel': '6.16.0', ...rest.environment?.(guest) },
         });
-        write(`trials/${boot}/iperf3.txt`, iperf3Log(level * Math.exp(random.normal(0, 0.015))));
+        write(
+          `trials/${boot}/iperf3.txt`,
+          iperf3Log(level * Math.exp(random.normal(0, rest.still ? 0 : 0.015))),
+        );
         write(`trials/${boot}/trial.json`, {
           id: boot,
           guest,

@@ -51,6 +51,26 @@ test('a larger overhead moves the ratio, and a changed setting does not start a 
   expect(await gate(folder, '--accept', '2026-01-08T02:00:07Z')).toBe(0);
 });
 
+test("a throttled baseline's last digits are no change, and do not blame the host", async () => {
+  const folder = nights(6, (night) => ({
+    still: true,
+    levels: { legacy: night < 4 ? 9.6588e9 : 9.6572e9, tdx: night < 3 ? 9.6588e9 : 3.6801e9 },
+  }));
+  const overhead = [[3, 'overhead']];
+  expect(changesOf(await trendOf(folder))).toEqual({ legacy: [], tdx: overhead, 'tdx/legacy': overhead });
+});
+
+test.for([
+  [0.995, 'overhead'],
+  [0.9, 'host-and-overhead'],
+])('beside a loss of half, a baseline that falls to %s of its level means %s', async ([share, cause]) => {
+  const folder = nights(12, (night) => ({
+    still: true,
+    levels: night < 6 ? { legacy: 9e9, tdx: 8e9 } : { legacy: 9e9 * share, tdx: 4e9 },
+  }));
+  expect(changesOf(await trendOf(folder)).tdx).toEqual([[6, cause]]);
+});
+
 test("a night's figures are those that compare gives", async () => {
   const folder = nights(1, () => ({}));
   const { comparisons } = (
