@@ -9,7 +9,7 @@ import { enforcesSecureBoot, firmwareProblem } from '../../machines/host/ovmf.ts
 import { syntheticHost } from './host/synthetic-host.ts';
 
 const whole = readFileSync('/usr/share/ovmf/OVMF.fd');
-const [code, variables, enrolled] = ['CODE', 'VARS', 'VARS.ms'].map((part) =>
+const [code, variables, enrolled] = ['CODE_4M', 'VARS_4M', 'VARS_4M.ms'].map((part) =>
   readFileSync(`/usr/share/OVMF/OVMF_${part}.fd`),
 );
 const withKeys = Buffer.concat([enrolled, code]);

@@ -1,9 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { execa } from 'execa';
-import { expect, onTestFinished, test, vi } from 'vitest';
+import { beforeEach, expect, onTestFinished, test, vi } from 'vitest';
 import { scratchDirectory } from '../cli.ts';
 import { freePort } from '../ports.ts';
+import { needRedis } from '../redis.ts';
 import { probe } from './run-probe.ts';
+
+beforeEach((context) => needRedis(context));
 
 async function realRedis(value = 64) {
   const port = await freePort();

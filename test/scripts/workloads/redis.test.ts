@@ -1,8 +1,11 @@
 import { execa } from 'execa';
-import { expect, onTestFinished, test } from 'vitest';
+import { beforeEach, expect, onTestFinished, test } from 'vitest';
 import { NotApplicable } from '../../../scripts/workloads/workload.ts';
-import { localTrial } from './local-trial.ts';
 import { freePort, takePort } from '../../ports.ts';
+import { needRedis } from '../../redis.ts';
+import { localTrial } from './local-trial.ts';
+
+beforeEach((context) => needRedis(context));
 
 const quick = {
   tool: 'redis',
