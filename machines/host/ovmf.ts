@@ -25,10 +25,10 @@ const codeHalf = 'it looks like the code half of a split image, and a single fil
 export function firmwareProblem(image: Buffer, kind: GuestKind): string | undefined {
   const isUefi = image.toString('latin1', 40, 44) === '_FVH';
   const table = guidTable(image);
-  if (image.length === 0 || image.length % 65_536 !== 0)
-    return table.size > 0 ? codeHalf : 'it is not a firmware image: its size is not a multiple of 64 KiB';
   if (isUefi && image.subarray(-16).every((byte) => byte === 0xff))
     return 'it holds only UEFI variables, and no code';
+  if (image.length === 0 || image.length % 65_536 !== 0)
+    return table.size > 0 ? codeHalf : 'it is not a firmware image: its size is not a multiple of 64 KiB';
   if (kind === 'legacy' || kind === 'bounce') return undefined;
   if (!isUefi) return 'it is not a UEFI image';
   if (kind === 'sev') return undefined;

@@ -1,5 +1,5 @@
 // The images are Debian's own, from the ovmf package.
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { InputError } from '../../configs/errors.ts';
@@ -9,7 +9,9 @@ import { enforcesSecureBoot, firmwareProblem } from '../../machines/host/ovmf.ts
 import { syntheticHost } from './host/synthetic-host.ts';
 
 const whole = readFileSync('/usr/share/ovmf/OVMF.fd');
-const [code, variables, enrolled] = ['CODE_4M', 'VARS_4M', 'VARS_4M.ms'].map((part) =>
+// Debian 12's 4 MiB build has no TDX metadata, and Debian 13 has no other.
+const size = existsSync('/usr/share/OVMF/OVMF_CODE.fd') ? '' : '_4M';
+const [code, variables, enrolled] = [`CODE${size}`, `VARS${size}`, `VARS${size}.ms`].map((part) =>
   readFileSync(`/usr/share/OVMF/OVMF_${part}.fd`),
 );
 const withKeys = Buffer.concat([enrolled, code]);
@@ -29,6 +31,7 @@ test('a single-file image serves every kind', () => {
 test.each([
   ['the code half', code, 'tdx', /code half/],
   ['the variables', variables, 'sev', /only UEFI variables/],
+  ['the larger variables', readFileSync('/usr/share/OVMF/OVMF_VARS_4M.fd'), 'sev', /only UEFI variables/],
   ['text', Buffer.from('hello'), 'legacy', /not a firmware image/],
   ['a BIOS', Buffer.alloc(2 ** 17), 'sev', /not a UEFI image/],
   ['an image without TDX', changed('TDVF', 0, 0), 'tdx', /no TDX metadata/],
