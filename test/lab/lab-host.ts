@@ -53,12 +53,14 @@ export async function labHost(suite: Suite = 'bookworm', owner = process.ppid): 
 
 // Outlives the test file that started it, but not its owner, however that ends.
 // The emulator's threads now and then run a breakpoint that the booting kernel has just patched away, so that boot is repeated.
+// The log of any panic is left beside the lab's directory.
 const supervisor = `
 owner=$1; shift
 for attempt in 1 2 3; do
   "$@" 2>qemu.log & qemu=$!
   while kill -0 "$owner" && kill -0 "$qemu"; do sleep 0.5; done
   kill "$qemu"; wait
+  ! grep -q 'Kernel panic' serial.log || cp serial.log "$PWD-panic$attempt.log"
   kill -0 "$owner" && grep -q 'int3: 0000' serial.log || break
 done
 touch ended
