@@ -9,7 +9,7 @@
 //
 // CPUs 0-5 are node 0. CPUs 6-11, the disk (vda) and the NIC (eth0) are node 1. The tools are listed in build-image.sh.
 import { spawn } from 'node:child_process';
-import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -51,6 +51,21 @@ export async function labHost(suite: Suite = 'bookworm', owner = process.ppid): 
   };
 }
 
+/** For a test's `retry`, where the emulator has frozen or crashed the lab host. Any other failure stands. */
+export const whenLabIsLost = { count: 1, condition: /SSH connection to the (lab )?host broke/ };
+
+/** Boots a fresh Debian 12 lab host in place of one that no longer answers. One that answers means a fault of ours. */
+export async function replaceLostLab(lab: Lab): Promise<Lab> {
+  const answer = await lab.machine.run(['true'], { timeoutSeconds: 30 }).catch(() => undefined);
+  if (answer) throw new Error('The connection broke, though the lab host still answers.');
+  await lab.machine.close();
+  writeFileSync(join(lab.directory, 'abandoned'), '');
+  while (!existsSync(join(lab.directory, 'ended'))) await sleep(200);
+  for (const name of ['abandoned', 'ended']) rmSync(join(lab.directory, name));
+  await boot('bookworm', lab.directory, process.ppid);
+  return labHost();
+}
+
 // Outlives the test file that started it, but not its owner, however that ends.
 // The emulator's threads now and then run a breakpoint that the booting kernel has just patched away, so that boot is repeated.
 // The log of any panic is left beside the lab's directory.
@@ -58,10 +73,10 @@ const supervisor = `
 owner=$1; shift
 for attempt in 1 2 3; do
   "$@" 2>qemu.log & qemu=$!
-  while kill -0 "$owner" && kill -0 "$qemu"; do sleep 0.5; done
-  kill "$qemu"; wait
+  while kill -0 "$owner" && kill -0 "$qemu" && [ ! -e abandoned ]; do sleep 0.5; done
+  kill -9 "$qemu"; wait
   ! grep -q 'Kernel panic' serial.log || cp serial.log "$PWD-panic$attempt.log"
-  kill -0 "$owner" && grep -q 'int3: 0000' serial.log || break
+  kill -0 "$owner" && [ ! -e abandoned ] && grep -q 'int3: 0000' serial.log || break
 done
 touch ended
 while kill -0 "$owner"; do sleep 0.5; done

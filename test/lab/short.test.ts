@@ -1,11 +1,14 @@
 // The short pass: two real runs with vhost over SSH, of which one is killed and one finishes.
-import { afterAll, expect, test } from 'vitest';
+import { afterAll, beforeEach, expect, test } from 'vitest';
 import { cvmbench } from '../cli.ts';
 import { boundMemory, deviceIrqs, guestIrqCpus, hostState, threadCpus } from './host-state.ts';
-import { labHost } from './lab-host.ts';
+import { labHost, replaceLostLab, whenLabIsLost } from './lab-host.ts';
 import { startRun } from './lab-run.ts';
 
-const lab = await labHost();
+let lab = await labHost();
+beforeEach(async ({ task }) => {
+  if (task.result?.retryCount) lab = await replaceLostLab(lab);
+});
 afterAll(() => lab.machine.close());
 
 const experiment = (runtime, vcpus) => ({
@@ -55,7 +58,7 @@ test('everything is where the plan says, and restore puts the host back after ki
   expect(await hostState(lab)).toEqual(before);
 });
 
-test('a run reports exits by reason, and leaves the host as it was', async () => {
+test('a run reports exits by reason, and leaves the host as it was', { retry: whenLabIsLost }, async () => {
   const before = await hostState(lab);
   const { trials, boots } = await startRun(lab, { ...experiment('10s', 1), collect: ['kvm_stat'] }).finish();
   expect(await hostState(lab)).toEqual(before);
