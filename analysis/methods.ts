@@ -75,6 +75,12 @@ export const methods = {
     affects: ({ trial, boot }) =>
       !clockFreeTools.includes(trial.tool) && !kindFacts(boot?.kind)?.forcesInvariantTsc,
   },
+  'no-fast-strings': {
+    change: 'an emulated guest does without fast string instructions, which are slow in the emulator',
+    recordedWith: 'boot',
+    affects: ({ boot }) =>
+      boot?.accelerator === 'tcg' && boot.argv.includes('-accel') && !boot.environment['vm.cpu'],
+  },
   'pinned-from-start': {
     change: 'the vCPUs of a guest that spans nodes are put on their nodes before it starts',
     recordedWith: 'boot',

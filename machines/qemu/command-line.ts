@@ -17,6 +17,9 @@ export interface BootFiles {
   direct?: DirectBoot;
 }
 
+// The emulator runs a string instruction one byte at a time. Told that they are fast, Linux clears pages five times slower.
+const emulatedCpu = 'max,erms=off,fsrm=off';
+
 /** One description for every kind: two guests' lines differ only in what their kinds demand. */
 export function qemuCommandLine(guest: GuestConfig, platform: Platform, files: BootFiles): string[] {
   const kvm = platform.accelerator === 'kvm';
@@ -28,7 +31,7 @@ export function qemuCommandLine(guest: GuestConfig, platform: Platform, files: B
     ...['-accel', kvm ? 'kvm' : 'tcg,thread=multi'],
     ...[
       '-cpu',
-      `${guest.cpu ?? (kvm ? 'host' : 'max')},pmu=off${addsInvariantTsc(guest, platform) ? ',invtsc=on' : ''}`,
+      `${guest.cpu ?? (kvm ? 'host' : emulatedCpu)},pmu=off${addsInvariantTsc(guest, platform) ? ',invtsc=on' : ''}`,
     ],
     ...['-smp', topology(guest.vcpus, platform.nodes.length)],
     ...['-m', `${guest.memory / MiB}M`],
@@ -61,6 +64,10 @@ export function kernelCommandLine(guest: GuestConfig, { slow }: Platform, { appe
   // The emulator translates a program anew at each address, which makes every command take twice as long.
   // It also loses timer ticks on a busy host, for which Linux blames the TSC and takes a slow clock in some boots.
   return [append, ...(slow ? ['tsc=reliable', 'norandmaps'] : []), ...kernelArguments(guest)].join(' ');
+}
+
+export function hidesFastStrings({ cpu }: GuestConfig, { accelerator }: Platform): boolean {
+  return cpu === undefined && accelerator !== 'kvm';
 }
 
 /** QEMU hides the invariant TSC from all but a TD, and both Linux and fio choose their clock by it. */

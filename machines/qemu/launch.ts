@@ -20,7 +20,7 @@ import type { Change, Session } from '../session/session.ts';
 import { attestLaunch } from '../sev/attest.ts';
 import { script } from '../shell.ts';
 import { SshMachine } from '../ssh.ts';
-import { addsInvariantTsc, qemuCommandLine } from './command-line.ts';
+import { addsInvariantTsc, hidesFastStrings, qemuCommandLine } from './command-line.ts';
 import type { BootFiles } from './command-line.ts';
 import { confineToNodes } from './confine-to-nodes.ts';
 import { forwardedPort } from './forwarded-port.ts';
@@ -164,6 +164,7 @@ async function launchOnce(session: Session, launch: Launch, signal: AbortSignal)
       milestones,
       methods: [
         addsInvariantTsc(guest, launch.platform) ? 'invariant-tsc' : [],
+        hidesFastStrings(guest, launch.platform) ? 'no-fast-strings' : [],
         spansNodes ? 'pinned-from-start' : [],
         ...[...devices.values()].map(({ methods = [] }) => methods),
       ].flat(),

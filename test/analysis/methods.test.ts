@@ -33,6 +33,18 @@ describe('comparing across methods', () => {
     expect(mixed(syntheticDataset({ legacy: after, bounce: before }))).toHaveLength(1);
   });
 
+  it.each([
+    [{ accelerator: 'tcg' }, 1],
+    [{ accelerator: 'kvm' }, 0],
+    [{ accelerator: 'tcg', environment: { 'vm.cpu': 'max' } }, 0],
+    [{ accelerator: 'tcg', argv: [] }, 0],
+  ])("knows whose CPU is the emulator's default: %j", (facts, warnings) => {
+    const guest = (methods?) => ({ ...fio({}), boot: { argv: ['-accel'], ...facts, methods } });
+    expect(mixed(syntheticDataset({ legacy: guest(), bounce: guest(['no-fast-strings']) }))).toHaveLength(
+      warnings,
+    );
+  });
+
   it('does not take a new iperf3 for a new method', () => {
     const uses = ['3.12', '3.18'].map((version) => {
       const { trials, boots } = syntheticDataset({

@@ -40,5 +40,8 @@ test('a real guest takes more requests than its limit, gives each stream a vCPU,
   expect(
     JSON.parse(readFileSync(join(trial('memory').folder, 'guest/caches.json'), 'utf8')).one,
   ).toBeGreaterThan(0);
+  const hasErms = /\berms\b/.test(boots[0].environment['guest.cpuFlags']);
+  if (boots[0].accelerator === 'tcg')
+    expect([hasErms, boots[0].methods]).toEqual([false, ['no-fast-strings']]);
   expect(boots[0].environment['guest.clocksource']).toMatch(/^[\w-]+$/);
 });

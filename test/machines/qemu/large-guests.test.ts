@@ -29,7 +29,11 @@ test.each([
   ['nonstop_tsc', {}, ['host,pmu=off,invtsc=on', 'host,pmu=off,invtsc=on']],
   ['constant_tsc', {}, ['host,pmu=off', 'host,pmu=off']],
   ['nonstop_tsc', { vm: { cpu: 'host,-invtsc' } }, ['host,-invtsc,pmu=off', 'host,-invtsc,pmu=off']],
-  ['nonstop_tsc', { guests: { legacy: { kind: 'legacy', accelerator: 'tcg' } } }, ['max,pmu=off']],
+  [
+    'nonstop_tsc',
+    { guests: { legacy: { kind: 'legacy', accelerator: 'tcg' } } },
+    ['max,erms=off,fsrm=off,pmu=off'],
+  ],
 ])('on a host with %s, and with %j, guests get the CPUs %j', async (flags, config, cpus) => {
   expect((await commandLines(flags, config)).map((argv) => argv[argv.indexOf('-cpu') + 1])).toEqual(cpus);
 });
