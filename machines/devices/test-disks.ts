@@ -1,4 +1,4 @@
-import { randomUUID } from 'node:crypto';
+import { randomBytes, randomUUID } from 'node:crypto';
 import { InputError, messageOf, RunError } from '../../base/errors.ts';
 import { GiB, MiB } from '../../configs/quantities.ts';
 import type { Vm } from '../../configs/vm.ts';
@@ -111,13 +111,17 @@ export class TestDisks {
   }
 }
 
+// AES in counter mode gives random data about ten times as fast as the kernel, which takes over if openssl fails.
+// The first dd gathers a block while the second writes one.
 // Some versions of uutils' dd fail with oflag=direct, and others ignore it, so what was cached is dropped afterwards.
-const fill = `fill() { dd if=/dev/urandom bs=1M iflag=fullblock conv=fsync status=none "$@"; }
+const fill = `key=$3
+noise() { openssl enc -aes-128-ctr -K "$key" -iv "$key" </dev/zero; cat /dev/urandom; } 2>/dev/null
+fill() { noise | dd bs=1M iflag=fullblock status=none 2>/dev/null | dd bs=1M iflag=fullblock conv=fsync status=none "$@"; }
 fill "of=$1" "count=$2" oflag=direct 2>/dev/null || fill "of=$1" "count=$2" || exit
 dd "if=$1" iflag=nocache count=0 status=none 2>/dev/null; :`;
 
 export function fillArgv(path: string, bytes: number): string[] {
-  return script(fill, path, Math.ceil(bytes / MiB));
+  return script(fill, path, Math.ceil(bytes / MiB), randomBytes(16).toString('hex'));
 }
 
 /** Of the file system that a workload makes on the test disk. One that an interrupted run left holds nobody's data. */

@@ -25,6 +25,24 @@ test('a scratch disk is filled to its end, and removed with its session', async 
   expect(() => readFileSync(path)).toThrow(/ENOENT/);
 });
 
+test.each([
+  ['works', 'exec /usr/bin/openssl "$@"'],
+  ['is missing', 'exit 127'],
+  ['stops early', 'head -c 1500000 /dev/urandom'],
+])('no block of two disks is like another when openssl %s', async (_, program) => {
+  const bin = scratchDirectory();
+  writeFileSync(join(bin, 'openssl'), `#!/bin/sh\n${program}\n`, { mode: 0o755 });
+  vi.stubEnv('PATH', `${bin}:${process.env.PATH}`);
+  onTestFinished(() => void vi.unstubAllEnvs());
+  const [session, disks, blocks] = [await open(scratchDirectory()), new TestDisks(), new Set()];
+  for (let disk = 0; disk < 2; disk++) {
+    const content = readFileSync((await disks.lend(session, { size }, scratchDirectory(), signal)).path);
+    for (let at = 0; at < content.length; at += 4096) blocks.add(content.toString('hex', at, at + 16));
+  }
+  await session.close();
+  expect(blocks.size).toBe((2 * size) / 4096);
+});
+
 test('a dd that refuses direct writes, as uutils 0.2.2 does, fills the disk all the same', async () => {
   const bin = scratchDirectory();
   const refuse = 'case "$*" in *oflag=direct*) echo "dd: IO error: Invalid input" >&2; exit 1 ;; esac';
