@@ -27,8 +27,4 @@ export class LocalMachine extends Machine {
     await once(socket, 'connect');
     return socket;
   }
-
-  close(): Promise<void> {
-    return Promise.resolve();
-  }
 }

@@ -7,7 +7,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { execa } from 'execa';
 import { RunError } from '../base/errors.ts';
 import { shellLine } from '../base/shell-line.ts';
-import { lastLines } from './shell.ts';
+import { lastLines, script } from './shell.ts';
+import { ShellPool } from './shell-pool.ts';
 import { unusableTools } from './tools.ts';
 
 export interface RunOptions {
@@ -28,6 +29,11 @@ export interface RawOutput extends Omit<Output, 'stdout'> {
   stdout: Buffer;
 }
 
+// One grep reads thousands of sysfs files where a cat for each would take seconds. Too many for one command line take xargs.
+const readMatching = `IFS=; set -- $@
+[ $# -gt 500 ] || exec grep -asHZ -d skip -D skip '' -- "$@"
+printf '%s\\0' "$@" | xargs -0 grep -asHZ -d skip -D skip '' --`;
+
 /** The local host, a host over SSH, or a guest. It needs a POSIX shell and coreutils, and everything runs in the C locale. */
 export abstract class Machine {
   /** For messages: "the host", "guest tdx". */
@@ -35,6 +41,13 @@ export abstract class Machine {
 
   /** Told of a wait that the user would otherwise take for a hang. */
   say?: (text: string) => void;
+
+  protected readonly shells?: ShellPool;
+
+  /** `idleShells` may stay open between commands, until `close`. */
+  constructor(idleShells = 0) {
+    if (idleShells > 0) this.shells = new ShellPool(() => this.spawn(['sh']), idleShells);
+  }
 
   /** The local command line that runs `argv` on this machine. */
   abstract wrap(argv: string[]): [file: string, ...args: string[]];
@@ -51,7 +64,10 @@ export abstract class Machine {
   /** Connects to a Unix socket on this machine. */
   abstract connect(socketPath: string): Promise<Duplex>;
 
-  abstract close(): Promise<void>;
+  close(): Promise<void> {
+    this.shells?.close();
+    return Promise.resolve();
+  }
 
   /** Runs a short command and gives its output whatever its status. Anything long-lived starts through a Session. */
   async run(argv: string[], options: RunOptions = {}): Promise<Output> {
@@ -70,9 +86,9 @@ export abstract class Machine {
 
   /** Makes the parent directories. The file appears whole or not at all, so this is not for /proc or /sys. */
   async writeFile(path: string, data: string | Buffer | Readable, mode = '600'): Promise<void> {
-    const script =
+    const write =
       'umask 077; mkdir -p -- "${1%/*}/" && cat >"$1.$$" && chmod "$2" "$1.$$" && mv -f -- "$1.$$" "$1"';
-    await this.check(['sh', '-c', script, 'sh', path, mode], { input: data, timeoutSeconds: 3600 });
+    await this.check(script(write, path, mode), { input: data, timeoutSeconds: 3600 });
   }
 
   upload(localPath: string, path: string, mode?: string): Promise<void> {
@@ -81,10 +97,8 @@ export abstract class Machine {
 
   /** Many small text files in one round trip, trimmed. Paths may hold `*`, `?` and `[]`. Unreadable ones are left out. */
   async readFiles(patterns: string[]): Promise<Map<string, string>> {
-    // One grep reads thousands of sysfs files where a cat for each would take seconds.
-    const script =
-      'IFS=; for p do for f in $p; do [ -f "$f" ] && printf "%s\\0" "$f"; done; done | xargs -0r grep -asHZ "" --';
-    const { stdout } = await this.run(['sh', '-c', script, 'sh', ...patterns]);
+    if (patterns.length === 0) return new Map();
+    const { stdout } = await this.run(script(readMatching, ...patterns));
     const files = new Map<string, string>();
     for (const line of stdout.split('\n')) {
       const end = line.indexOf('\0');
@@ -122,12 +136,12 @@ export abstract class Machine {
     throw new RunError(`${describe(argv)} failed on ${this.name}: ${cause}`);
   }
 
-  /** Runs `argv` in a process of its own. What it gives once `signal` has aborted is not looked at. */
-  protected async execute(
-    argv: string[],
-    input: RunOptions['input'],
-    signal: AbortSignal,
-  ): Promise<RawOutput> {
+  /** What it gives once `signal` has aborted is not looked at. */
+  private async execute(argv: string[], input: RunOptions['input'], signal: AbortSignal): Promise<RawOutput> {
+    // A shell's own input can carry neither binary data nor NUL.
+    const isText = input === undefined || typeof input === 'string';
+    if (this.shells && isText && ![...argv, input].join().includes('\0'))
+      return this.shells.run(argv, input, signal);
     const [file, ...args] = this.wrap(argv);
     // Detached, so that Ctrl-C reaches only us and cannot cut short a command that restores the host.
     const result = await execa(file, args, {

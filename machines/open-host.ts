@@ -4,6 +4,9 @@ import { LocalMachine } from './local.ts';
 import type { Machine } from './machine.ts';
 import { SshMachine } from './ssh.ts';
 
+/** About as many commands as a trial runs on the host at once. */
+const idleLocalShells = 6;
+
 /** `local` or `ssh://...`. CVMBENCH_SSH_CONFIG names an ssh_config file to use instead of the user's. */
 export async function openHost(
   address: string,
@@ -13,7 +16,7 @@ export async function openHost(
 }
 
 async function connect(address: string, becomeRoot: boolean): Promise<Machine> {
-  if (address === 'local') return new LocalMachine();
+  if (address === 'local') return new LocalMachine(idleLocalShells);
   if (!address.startsWith('ssh://'))
     throw new InputError(`A host is "local" or ssh://[user@]host[:port], not "${address}".`);
   try {

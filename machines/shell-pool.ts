@@ -6,7 +6,8 @@ import type { RawOutput } from './machine.ts';
 
 /**
  * Shells that stay open between commands. A new SSH session costs several round trips, a login shell and perhaps sudo,
- * which is most of what a short command takes over a long line or in an emulated guest.
+ * which is most of what a short command takes over a long line or in an emulated guest. On this machine, a shell starts
+ * a program several times faster than Node.js does.
  */
 export class ShellPool {
   private idle: Shell[] = [];
@@ -62,7 +63,7 @@ class Shell {
   }
 
   async run(argv: string[], input?: string): Promise<RawOutput> {
-    const command = `(exec ${shellLine(argv)})`;
+    const command = `(${inSubshell(argv)})`;
     const fed =
       input === undefined ? `${command} </dev/null` : `printf %s ${shellLine([input])} | ${command}`;
     const marks = `printf '${this.mark}%0${statusDigits}d' $?; printf '${this.mark}%0${statusDigits}d' 0 >&2`;
@@ -79,7 +80,12 @@ class Shell {
 
   /** ssh lends its pipes to the shared connection, so they would stay open for as long as the command runs. */
   abandon(): void {
-    this.child.kill();
+    try {
+      // A local command is in the shell's own process group.
+      if (this.isOpen && this.child.pid) process.kill(-this.child.pid);
+    } catch {
+      // It has just ended.
+    }
     for (const stream of [this.child.stdin, this.child.stdout, this.child.stderr]) stream.destroy();
     this.end(255);
   }
@@ -90,6 +96,14 @@ class Shell {
     this.stdout.flush();
     this.stderr.flush();
   }
+}
+
+/** A script needs no second shell to be loaded. */
+function inSubshell(argv: string[]): string {
+  const [program, option, text = '', name, ...args] = argv;
+  return program === 'sh' && option === '-c' && name === 'sh'
+    ? `set -- ${shellLine(args)}; eval ${shellLine([text])}`
+    : `exec ${shellLine(argv)}`;
 }
 
 interface Part {

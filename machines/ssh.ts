@@ -8,12 +8,10 @@ import { RunError } from '../base/errors.ts';
 import { shellLine } from '../base/shell-line.ts';
 import { LocalMachine } from './local.ts';
 import { Machine } from './machine.ts';
-import type { RawOutput, RunOptions } from './machine.ts';
 import { firstLine } from './first-line.ts';
 import { makePrivateDirectory } from './private-directory.ts';
 import type { PrivateDirectory } from './private-directory.ts';
 import { forAnyShell, lastLines } from './shell.ts';
-import { ShellPool } from './shell-pool.ts';
 
 export interface SshTarget {
   /** `ssh://[user@]host[:port]` */
@@ -37,9 +35,8 @@ const posixShell = /\/(a|ba|da|k|mk|z)?sh$/;
 /** A machine behind the system's ssh, so that the user's config, jump hosts and agent work. Commands share one connection. */
 export class SshMachine extends Machine {
   readonly name: string;
-  private readonly shells: ShellPool;
   private master?: ChildProcessWithoutNullStreams;
-  private prefix: string[] = [];
+  private usesSudo = false;
   private isPosixLogin = true;
   private forwards = 0;
 
@@ -47,9 +44,8 @@ export class SshMachine extends Machine {
     private readonly target: SshTarget,
     private readonly directory: PrivateDirectory,
   ) {
-    super();
+    super(target.idleShells ?? 1);
     this.name = target.name;
-    this.shells = new ShellPool(() => this.spawn(['sh']), target.idleShells ?? 1);
   }
 
   static async open(target: SshTarget, signal?: AbortSignal): Promise<SshMachine> {
@@ -66,7 +62,7 @@ export class SshMachine extends Machine {
   /** Opens the shared connection again if it broke. Until then each command makes its own. */
   async reconnect(signal?: AbortSignal): Promise<void> {
     if (this.master?.exitCode === null && this.master.signalCode === null) return;
-    this.shells.dropIdle();
+    this.shells?.dropIdle();
     await rm(this.socket, { force: true });
     const sudo = this.target.becomeRoot ? '[ "$(id -u)" != 0 ] && sudo -n true 2>/dev/null && s=sudo;' : '';
     // cat ends when our end of the pipe closes, so the connection does not outlive even kill -9.
@@ -82,11 +78,12 @@ export class SshMachine extends Machine {
     }
     const [, shell = '', withSudo] = line.split(' ');
     this.isPosixLogin = posixShell.test(shell);
-    this.prefix = withSudo ? ['sudo', '-n'] : [];
+    this.usesSudo = Boolean(withSudo);
   }
 
   wrap(argv: string[]): [string, ...string[]] {
-    const line = `exec ${shellLine([...this.prefix, 'env', 'LC_ALL=C'])} "PATH=$PATH"':/usr/sbin:/sbin' ${shellLine(argv)}`;
+    const variables = `LC_ALL=C "PATH=$PATH"':/usr/sbin:/sbin'`;
+    const line = `${this.usesSudo ? `exec sudo -n env ${variables}` : `export ${variables}; exec`} ${shellLine(argv)}`;
     const remote = this.isPosixLogin ? line : forAnyShell(line);
     return ['ssh', ...this.options('no'), '--', this.destination, remote];
   }
@@ -126,21 +123,10 @@ export class SshMachine extends Machine {
     return new LocalMachine().connect(local);
   }
 
-  async close(): Promise<void> {
-    this.shells.close();
+  override async close(): Promise<void> {
+    await super.close();
     this.master?.kill();
     await this.directory.remove();
-  }
-
-  protected override execute(
-    argv: string[],
-    input: RunOptions['input'],
-    signal: AbortSignal,
-  ): Promise<RawOutput> {
-    // A shell's own input can carry neither binary data nor NUL.
-    return (input === undefined || typeof input === 'string') && ![...argv, input].join().includes('\0')
-      ? this.shells.run(argv, input, signal)
-      : super.execute(argv, input, signal);
   }
 
   private get socket(): string {

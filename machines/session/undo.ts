@@ -60,7 +60,7 @@ alive() { { read -r stat <"/proc/$1/stat"; } 2>/dev/null || return 1; set -- "$2
 exiting() { alive "$1" "$2" && set -- \${stat##*) } && [ $(($7 & 4)) != 0 ]; }
 cpu_time() { set -- \${stat##*) }; echo $((\${12} + \${13})); }
 mebibytes() { while read -r key kb _; do [ "$key" != "$1:" ] || echo $((kb / 1024)); done </proc/meminfo; }
-gone_within() { n=$3; while alive "$1" "$2"; do [ $n -gt 0 ] || return 1; n=$((n - 1)); sleep 0.05; done; }
+gone_within() { n=$3 pause=0.01; while alive "$1" "$2"; do [ $n -gt 0 ] || return 1; n=$((n - 1)); sleep $pause; pause=0.05; done; }
 gone_at_last() { left=$((360 + $(mebibytes MemTotal) * 6 / 1024)) idle=0 used= most=0
   until gone_within "$1" "$2" 200; do
     was=$used used=$(cpu_time) free=$(mebibytes MemFree) idle=$((idle + 1)) left=$((left - 1))
@@ -83,12 +83,14 @@ attempt() { out=$("$@" 2>&1 </dev/null) && printf '\\0' || printf '%s\\0' "\${ou
 /** Carries out `undos` in the order given, in one round trip. One that fails does not stop the rest. */
 export async function applyUndos(machine: Machine, undos: Undo[]): Promise<UndoOutcome[]> {
   if (undos.length === 0) return [];
-  const input = functions + undos.map((undo) => `attempt ${shellLine(toArgv(undo))}\n`).join('');
+  const text = functions + undos.map((undo) => `attempt ${shellLine(toArgv(undo))}\n`).join('');
   const waitsForEnd = undos.some((undo) => undo.type === 'end' || 'whileAlive' in undo);
   const started = performance.now();
   const reminder = setInterval(() => waitsForEnd && void remind(machine, started), 60_000);
+  // Linux limits an argument to 128 KiB, and quoting makes it longer.
+  const input = Buffer.byteLength(text) > 16_384 ? text : undefined;
   const { stdout, stderr } = await machine
-    .run(script('eval "$(cat)"'), { input, timeoutSeconds: waitsForEnd ? 14 * 86_400 : 900 })
+    .run(script(input ? 'eval "$(cat)"' : text), { input, timeoutSeconds: waitsForEnd ? 14 * 86_400 : 900 })
     .finally(() => clearInterval(reminder));
   const errors = stdout.split('\0').slice(0, -1);
   return undos.map((undo, index) => {
