@@ -78,10 +78,29 @@ export class Journal {
       await this.machine.check(['xargs', '-0', 'rm', '-f', '--'], { input: paths.join('\0') });
   }
 
-  private async write({ path, ...content }: Entry): Promise<void> {
+  protected async write({ path, ...content }: Entry): Promise<void> {
     const write = script('cat >"$1.new" && sync "$1.new" && mv "$1.new" "$1" && sync "${1%/*}"', path);
     await this.machine.check(write, { input: JSON.stringify(content) });
   }
+}
+
+/** For a guest that is thrown away, where nothing is left to undo after a crash. It stores nothing. */
+export class NoJournal extends Journal {
+  constructor(machine: Machine) {
+    super(machine, '', '');
+  }
+
+  override read(): ReturnType<Journal['read']> {
+    return Promise.resolve({ entries: [], damaged: [] });
+  }
+
+  override nextPath(): string {
+    return '/dev/null';
+  }
+
+  override async forget(): Promise<void> {}
+
+  protected override async write(): Promise<void> {}
 }
 
 function parseEntry(path: string, text: string): Entry | undefined {

@@ -41,6 +41,12 @@ export interface LockOptions {
   signal?: AbortSignal;
 }
 
+/** For a guest that only this run can log in to. */
+export async function noLock(machine: Machine): Promise<Lock> {
+  const isRoot = (await machine.check(['id', '-u'])).trim() === '0';
+  return { journal: '', bootId: '', isRoot, held: () => true, async endHolder() {}, async release() {} };
+}
+
 export async function acquireLock(machine: Machine, options: LockOptions): Promise<Lock> {
   const { purpose, waitSeconds = 2, stateDirectory = '', signal } = options;
   const holder = machine.spawn(

@@ -2,8 +2,8 @@ import { randomBytes } from 'node:crypto';
 import { RunError } from '../../base/errors.ts';
 import type { Machine, Output } from '../machine.ts';
 import { lastLines } from '../shell.ts';
-import { Journal } from './journal.ts';
-import { acquireLock } from './lock.ts';
+import { Journal, NoJournal } from './journal.ts';
+import { acquireLock, noLock } from './lock.ts';
 import type { Lock, LockOptions } from './lock.ts';
 import { startProcess } from './process.ts';
 import type { Process, StartOptions } from './process.ts';
@@ -60,6 +60,11 @@ export class Session {
       throw error;
     }
     return session;
+  }
+
+  /** On a guest that we launched, which is thrown away with all that was done to it. Closing it undoes nothing. */
+  static async openThrowAway(machine: Machine): Promise<Session> {
+    return new Session(machine, new NoJournal(machine), await noLock(machine), { purpose: '' });
   }
 
   get isRoot(): boolean {

@@ -203,8 +203,7 @@ export class Boot {
   async end(failure?: string): Promise<void> {
     const { guest, session, record } = this;
     try {
-      // A guest that we launched is thrown away with all that was done to it.
-      if (session && !this.slot.guest.launching && !guest?.gone.aborted) await session.close();
+      if (!guest?.gone.aborted) await session?.close();
     } finally {
       if (guest?.qemu?.domain) await this.qemuTuning?.undo().catch(() => {});
       await guest?.stop();
@@ -226,7 +225,9 @@ export class Boot {
     const { config, launching } = this.slot.guest;
     const { machine, qemu } = guest;
     const openSession = async (): Promise<Session> =>
-      (this.session = await Session.open(machine, { purpose: context.purpose, keep: context.disks.owner }));
+      (this.session = await (launching
+        ? Session.openThrowAway(machine)
+        : Session.open(machine, { purpose: context.purpose, keep: context.disks.owner })));
     // Each round trip takes long in an emulated guest. None may be under way when `end` takes things back.
     const [session, proof] = await allEnded([
       openSession(),
