@@ -7,10 +7,10 @@ export function lastLines(text: string, count = 5): string {
   return text.trim().split(/\r?\n/).slice(-count).join('\n');
 }
 
-/** A POSIX shell's line in a form that csh and fish pass on unharmed, as they treat quotes in their own ways. */
+/** A POSIX shell's script as one line, which csh and fish pass on unharmed, as they treat quotes in their own ways. */
 export function forAnyShell(line: string): string {
   const escaped = line.replaceAll(
-    /['\\!\n]/g,
+    /['\\!\t\r\n]/g,
     (mark) => `\\0${mark.charCodeAt(0).toString(8).padStart(3, '0')}`,
   );
   return `exec sh -c 'eval "$(printf %b "$1")"' sh '${escaped}'`;

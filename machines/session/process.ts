@@ -18,8 +18,11 @@ export interface StartOptions {
   stdoutFile?: string;
   onStdout?(text: string): void;
   onStderr?(text: string): void;
-  /** It waits for `release`, so that the cost of getting there is paid before a measurement and not within it. */
-  held?: boolean;
+  /**
+   * It waits for `release`, so that the cost of getting there is paid before a measurement and not within it. With
+   * `by-itself` the program starts at once, and waits where it runs `waitForRelease`.
+   */
+  held?: boolean | 'by-itself';
 }
 
 export interface Process {
@@ -27,7 +30,7 @@ export interface Process {
   /** Settles when it ends, whatever its status. Rejects if the connection to it broke. */
   done: Promise<Output>;
   running(): boolean;
-  /** Lets a held process become its program. */
+  /** Lets a held process go on. */
   release(): void;
   /** Signals its group, kills it if it lingers, and returns once it is gone. Harmless if it has ended. */
   stop(signal?: 'TERM' | 'INT' | 'KILL'): Promise<void>;
@@ -40,9 +43,12 @@ printf '%s\\n%s\\n%s\\n' "$2" "$stat" "$3" >"$1" || exit
 printf '%s\\n' "$stat"
 [ -z "$4" ] || cd "$4" || exit
 [ -z "$5" ] || exec >"$5"
-[ -z "$6" ] || read -r released || exit
+case $6 in true) read -r released || exit ;; by-itself) exec 9<&0 ;; esac
 shift 6
 exec "$@" </dev/null`;
+
+/** A shell command. Where somebody runs the same command line by hand, it does not wait. */
+export const waitForRelease = 'read -r _ 2>/dev/null <&9';
 
 // ssh gives 255 for a broken connection, so a process that is killed or exits with 255 must look otherwise.
 const supervisor = 'setsid "$@"; status=$?; exit $((status == 255 ? 254 : status))';
@@ -64,7 +70,7 @@ export async function startProcess(
     name,
     options.directory ?? '',
     options.stdoutFile ?? '',
-    options.held ? 'held' : '',
+    String(options.held ?? false),
     ...pinned,
   );
   const child = machine.spawn(script(supervisor, ...launch));

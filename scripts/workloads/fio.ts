@@ -2,8 +2,9 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { InputError, RunError } from '../../base/errors.ts';
 import { passedThrough } from '../../configs/workloads/fio.ts';
 import type { FioSettings } from '../../configs/workloads/fio.ts';
+import { waitForRelease } from '../../machines/session/process.ts';
 import type { Process } from '../../machines/session/process.ts';
-import { lastLines } from '../../machines/shell.ts';
+import { forAnyShell, lastLines } from '../../machines/shell.ts';
 import { fileKnob, turnKnobs } from '../tuning/knobs.ts';
 import type { Tuned } from '../tuning/tuned.ts';
 import { diskShares, largestBlock, needsShares } from './fio-sizes.ts';
@@ -12,9 +13,13 @@ import { requireSuccess } from './probe.ts';
 import { watchFor } from './watch.ts';
 import type { TrialContext, Workload } from './workload.ts';
 
-/** fio's JSON comes only at the end, so a job announces its start with this line. */
+/** fio's JSON comes only at the end, so a job announces with these lines that it is set up, and that it starts. */
+const readyLine = 'cvmbench: the job is ready';
 const startLine = 'cvmbench: the job starts';
-const announcements = new RegExp(`^(${startLine}|job ?: Saving output of prerun in .*)\\n`, 'gm');
+const announcements = new RegExp(
+  `^(${readyLine}|${startLine}|job ?: Saving output of prerun in .*)\\n`,
+  'gm',
+);
 
 export const fio: Workload<FioSettings> = {
   needs: () => ({ guestTools: ['fio'], disk: true }),
@@ -41,16 +46,22 @@ export const fio: Workload<FioSettings> = {
     const argv = fioArgv(settings, disk, extentOptions(trial, settings));
     const limit = await raiseAioLimit(trial, settings.numjobs * settings.iodepth);
     const cpus = settings.cpus ?? trial.inGuest.cpus.slice(0, settings.numjobs);
-    let process: Process | undefined;
+    const [ready, start] = [watchFor(readyLine), watchFor(startLine)];
+    const onStdout = (text: string): void => [ready, start].forEach(({ feed }) => feed(text));
+    // fio takes a third of a second to load and calibrate its clock. The collectors get ready meanwhile.
+    const held = !endsWhenSteady(settings) && 'by-itself';
+    let loading: Promise<Process> | undefined;
+    const load = (): Promise<Process> => (loading ??= trial.inGuest.start(argv, { cpus, onStdout, held }));
+    if (held) await load();
     await trial.measure(settings.runtime, async () => {
-      const start = watchFor(startLine);
-      process = await trial.inGuest.start(argv, { cpus, onStdout: start.feed });
+      const process = await load();
+      await Promise.race([ready.seen, process.done]);
+      process.release();
       const opens = start.seen.then(() => sleep(settings.ramp * 1000, undefined, { ref: false }));
       return { opens, closes: process.done };
     });
-    const output = await process?.done;
+    const output = await (await load()).done;
     await limit.undo();
-    if (!output) return [];
     const report = output.stdout.replaceAll(announcements, '');
     await trial.save('guest/fio.json', report, { tool: 'fio', scope: 'workload' });
     if (output.stderr) await trial.save('guest/fio-stderr.txt', output.stderr);
@@ -59,9 +70,17 @@ export const fio: Workload<FioSettings> = {
   },
 };
 
+/** Such a job would count its wait as a steady rate of 0. */
+function endsWhenSteady(settings: FioSettings): boolean {
+  return ['steadystate', 'ss'].some((key) => key in passedThrough(settings));
+}
+
 function fioArgv(settings: FioSettings, disk: string, extent: object): string[] {
   const own = passedThrough(settings);
-  const before = typeof own.exec_prerun === 'string' ? `{ ${own.exec_prerun}\n} >&2; ` : '';
+  // fio copies its options into its JSON unescaped, so none may hold a line break or a tab.
+  const [before, after] = [own.exec_prerun, own.exec_postrun].map((commands) =>
+    typeof commands === 'string' ? `(${forAnyShell(commands)})` : undefined,
+  );
   const options: Record<string, unknown> = {
     name: 'job',
     // A colon separates file names.
@@ -84,10 +103,12 @@ function fioArgv(settings: FioSettings, disk: string, extent: object): string[] 
     ...own,
     ...extent,
     // fio redirects the output of the last command only.
-    exec_prerun: `${before}echo '${startLine}'; :`,
+    exec_prerun: `${before ? `${before} >&2; ` : ''}echo '${readyLine}'; ${waitForRelease}; echo '${startLine}'; :`,
+    ...(after && { exec_postrun: after }),
   };
   const words = Object.entries(options).map(
-    ([name, value]) => `--${name}=${String(typeof value === 'boolean' ? Number(value) : value)}`,
+    ([name, value]) =>
+      `--${name}=${String(typeof value === 'boolean' ? Number(value) : value).replaceAll(/[\t\r\n]/g, ' ')}`,
   );
   return ['fio', '--output-format=json', '--eta=never', ...words];
 }

@@ -14,7 +14,7 @@ export class Places {
   readonly commands: TrialRecord['commands'] = [];
   private readonly started: { side: Side; process: Process }[] = [];
   private closed = false;
-  /** While it is set, a process that has been started waits for it before it becomes its program. */
+  /** While it is set, a process that is started or released waits for it. */
   hold?: () => Promise<unknown>;
 
   constructor(private readonly peers: Peers) {}
@@ -31,7 +31,14 @@ export class Places {
       this.started.push({ side, process });
       if (this.closed) await process.stop();
       await hold?.().then(() => process.release());
-      return process;
+      const release = (): void =>
+        this.hold
+          ? void this.hold().then(
+              () => process.release(),
+              () => {},
+            )
+          : process.release();
+      return { ...process, release };
     };
     return { session, directory, cpus, start };
   }

@@ -141,6 +141,19 @@ test.each([
   expect([trials('error'), processesMentioning(directory)]).toEqual([[expect.stringMatching(message)], []]);
 });
 
+test('copies of fio wait for the one that is slowest to load', async () => {
+  const slowThird = `${ownNumber}; [ $n != 3 ] || sleep 3`;
+  const { run, out } = localRun(() => ({
+    guests: { one: machines('one', { count: 3, disk: { size: '16MiB' } }) },
+    workloads: { a: { tool: 'fio', ramp: 0, runtime: 2, buffered: 1, exec_prerun: slowThird } },
+  }));
+  expect(await run()).toMatchObject({ open: 0 });
+  const [{ copies }] = recordsIn(out);
+  expect(Math.max(...copies.map(({ opened }) => opened))).toBeLessThan(
+    Math.min(...copies.map(({ closed }) => closed)),
+  );
+});
+
 test('fio as a neighbour runs once, for longer than its own runtime, on a disk of its own', async () => {
   const { run, out } = localRun((scripted) => ({
     neighbours: {

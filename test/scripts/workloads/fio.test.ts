@@ -1,5 +1,6 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { measureTrial } from '../../../analysis/sources/measure-trial.ts';
 import { parseText } from '../../../analysis/parsers/parse-file.ts';
@@ -9,8 +10,14 @@ import { diskShares } from '../../../scripts/workloads/fio-sizes.ts';
 import { figures } from '../../analysis/parsers/logs.ts';
 import { localTrial } from './local-trial.ts';
 
-async function runFio(settings) {
+/** `meanwhile` stands for the time in which collectors and neighbours get ready. */
+async function runFio(settings, meanwhile?) {
   const trial = await localTrial();
+  const { measure } = trial.context;
+  trial.context.measure = async (...args) => {
+    await meanwhile?.(trial.context);
+    return measure(...args);
+  };
   trial.context.guest.disk = join(trial.root, 'disk');
   trial.context.config.disk.size = 16 * MiB;
   writeFileSync(trial.context.guest.disk, Buffer.alloc(16 * MiB, 1));
@@ -74,6 +81,36 @@ test('each sequential job keeps to its own part of the disk, also when it starts
     '8,9,10,11',
     '12,13,14,15',
   ]);
+});
+
+test.each([{}, { thread: 1 }])('fio loads early, and no job works before its window: %j', async (more) => {
+  const settings = { rw: 'write', numjobs: 3, zero_buffers: 1, exec_prerun: 'echo >>loaded', ...more };
+  const { folder, context, windows } = await runFio(settings, async ({ inGuest, guest }) => {
+    const loaded = () => readFileSync(join(inGuest.directory, 'loaded'), 'utf8');
+    await expect.poll(loaded, { timeout: 60_000 }).toBe('\n\n\n');
+    await sleep(1500);
+    expect(readFileSync(guest.disk).includes(0)).toBe(false);
+  });
+  expect(readFileSync(context.guest.disk).includes(0)).toBe(true);
+  expect(windows).toEqual([{ seconds: 1, opened: true }]);
+  expect(JSON.parse(readFileSync(join(folder, 'guest/fio.json'), 'utf8')).jobs[0].error).toBe(0);
+});
+
+test("the user's own commands and description may have several lines", async () => {
+  const { status, context } = await runFio({
+    exec_prerun: 'echo \'it is\' >before # a comment\n\techo "so" >>before\n',
+    exec_postrun: 'cp before after\necho done\n',
+    description: 'one\ntwo\n',
+  });
+  expect(status).toBe('ok');
+  expect(readFileSync(join(context.inGuest.directory, 'after'), 'utf8')).toBe('it is\nso\n');
+});
+
+test('a job that ends when it is steady does not take its wait for that', async () => {
+  const settings = { steadystate: 'iops:1%', ss_dur: 3, runtime: 2 };
+  const { folder } = await runFio(settings, () => sleep(6000));
+  const [job] = JSON.parse(readFileSync(join(folder, 'guest/fio.json'), 'utf8')).jobs;
+  expect([job.steadystate.attained, job.read.runtime >= 2000]).toEqual([0, true]);
 });
 
 test('jobs that cannot have a block each run as before, with a warning', async () => {
