@@ -35,7 +35,7 @@ export class JsonReports {
     const mayEndEarly = options.some((set) => earlyEnders.some((key) => set?.[key] !== undefined));
     const jobs = entries.map((entry, index) => {
       const job = jobOf(entry, options[index], majorVersion, minorVersion);
-      if (!mayEndEarly) job.error ??= shortfall(job, options[index], entry.elapsed);
+      if (!mayEndEarly) job.error ??= shortfall(job, options[index], entry);
       return job;
     });
 
@@ -94,6 +94,7 @@ const entrySchema = z.object({
   first_error: z.number().optional(),
   eta: z.number().optional(),
   elapsed: z.number().optional(),
+  job_runtime: z.number().optional(),
   ctx: z.number().optional(),
   hostname: z.string().optional(),
   'job options': optionsSchema.optional(),
@@ -185,12 +186,17 @@ function transferOf(printed: NonNullable<Entry['read']>, keepsOnlyWhole: boolean
 }
 
 /** The only trace of an interruption once the line about the signal has been taken out to make the JSON valid. */
-function shortfall(job: FioJob, options: Options | undefined, elapsed = Infinity): string | undefined {
+function shortfall(job: FioJob, options: Options | undefined, entry: Entry): string | undefined {
   const asked = secondsOf(options?.runtime ?? options?.timeout);
   if (!asked || options?.time_based === undefined || options.time_based === '0') return undefined;
   const ran = runtimeMs(job) / 1000;
   if (ran === 0) return undefined;
-  const timeWasUp = elapsed >= asked + (secondsOf(options.ramp_time) ?? 0);
+  const timeWasUp = (entry.elapsed ?? Infinity) >= asked + (secondsOf(options.ramp_time) ?? 0);
   if (ran >= asked * (timeWasUp ? 0.9 : 0.999)) return undefined;
+  // fio counts down from just before it starts to time the I/O. A pause between the two shortens the runtime, but not
+  // job_runtime, which a group sums over its jobs. Two sections that were stopped half-way would look the same.
+  const jobs = (options.group_reporting ?? '0') !== '0' ? Number(options.numjobs ?? 1) : 1;
+  const share = (entry.job_runtime ?? 0) / 1000 / jobs / asked;
+  if (timeWasUp && share >= 0.999 && share < 1.05 && ran > 0.6 * asked) return undefined;
   return `interrupted: it ran for ${ran} s of the ${asked} s asked for`;
 }

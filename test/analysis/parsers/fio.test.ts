@@ -92,6 +92,29 @@ test('sees an interruption after its message was taken out to make the JSON vali
   expect(parseText(text.slice(text.indexOf('{')))).toMatchObject({ status: 'failed', measurements: [] });
 });
 
+test('a job that was paused as it began has not been interrupted, and its rate is of the time that it worked', () => {
+  const text = fixture('fio/emulated-3.39-paused-at-start.json');
+  const { total_ios: requests, runtime } = JSON.parse(text).jobs[0].read;
+  expect(runtime).toBe(1694);
+  expect(figures(parseText(text))['read_iops job']).toBeCloseTo(requests / 1.694);
+});
+
+test.for([
+  ['four jobs that were paused', { numjobs: '4' }, 1694, 8008, 'ok'],
+  ['four jobs without group_reporting', { numjobs: '4', group_reporting: undefined }, 1694, 2002, 'ok'],
+  ['one job that was stopped', {}, 1694, 1694, 'failed'],
+  ['four jobs that were stopped', { numjobs: '4' }, 1694, 6776, 'failed'],
+  ['two sections that were stopped', {}, 1694, 3388, 'failed'],
+  ['two sections that were stopped half-way', {}, 1001, 2002, 'failed'],
+])('a short runtime in a synthetic report of %s', ([, options, runtime, jobRuntime, status]) => {
+  const report = JSON.parse(fixture('fio/emulated-3.39-paused-at-start.json'));
+  const [job] = report.jobs;
+  Object.assign(job['job options'], options);
+  job.read.runtime = runtime;
+  job.job_runtime = jobRuntime;
+  expect(parseText(JSON.stringify(report, null, 2)).status).toBe(status);
+});
+
 test('an interim report with time left is not taken for the result', () => {
   const reports = fixture('fio/3.39-status-interval.json').split(/(?<=^\}\n)/m);
   expect(reports).toHaveLength(3);
