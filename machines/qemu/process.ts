@@ -14,6 +14,8 @@ const keptCharacters = 2 ** 20;
 const stuckStates = ['internal-error', 'io-error', 'guest-panicked', 'shutdown'];
 /** Those who see a broken connection wait 1.5 s for its reason. */
 const hostLogMilliseconds = 800;
+/** On a busy host QEMU may be paused between making its socket and listening on it. */
+const listenMilliseconds = 3000;
 
 /** A running QEMU, watched through its serial line, stderr and events: a dead guest leaves its forwarded port open. */
 export class QemuProcess {
@@ -64,7 +66,7 @@ export class QemuProcess {
   /** QEMU answers only once it has built the machine, which takes long for a large confidential guest. */
   async openMonitor(socket: string, signal: AbortSignal): Promise<Qmp> {
     const { machine } = this.session;
-    let refusals = 0;
+    let madeAt: number | undefined;
     for (let pause = 10; ; pause = Math.min(pause * 1.5, 200)) {
       try {
         this.qmp = await Qmp.open(await machine.connect(socket), (name, line) => this.watchEvent(name, line));
@@ -72,9 +74,10 @@ export class QemuProcess {
         void this.checkState();
         return this.qmp;
       } catch (error) {
-        // sshd gives no reason when it refuses to forward, but a QEMU that has made its socket takes connections.
-        const exists = (await machine.run(['test', '-S', socket])).status === 0;
-        if (exists && ++refusals > 3)
+        // sshd gives no reason when it refuses to forward, but a QEMU that has made its socket soon takes connections.
+        const isLate = madeAt !== undefined && performance.now() - madeAt > listenMilliseconds;
+        if ((await machine.run(['test', '-S', socket])).status === 0) madeAt ??= performance.now();
+        if (isLate)
           throw new RunError(
             `Cannot reach QEMU's monitor on ${machine.name}: ${messageOf(error)}. Over SSH, its sshd needs AllowTcpForwarding and AllowStreamLocalForwarding, and no DisableForwarding.`,
           );
