@@ -41,7 +41,7 @@ class SyntheticHost extends LocalMachine {
   pool = (node) => Number(readFileSync(`${this.root}${poolFolder({ size: 2 * MiB, node })}/nr_hugepages`));
 
   async run(argv, options = {}) {
-    if (argv.join().includes('_allowed_list')) return { status: 0, stdout: '', stderr: '' };
+    if (argv.join().includes('_allowed_list /proc/self')) return { status: 0, stdout: '', stderr: '' };
     const moved = (text) => text.replaceAll(/(?<!\w)\/(sys|proc\/sys)\//g, `${this.root}$&`);
     const output = await super.run(argv.map(moved), {
       ...options,
