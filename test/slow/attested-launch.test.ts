@@ -22,7 +22,7 @@ test('an attested guest boots, and the boot workload times each step of its laun
 
   let log = '';
   const save = async (_, text) => owner.write('boot.jsonl', (log = text));
-  await boot.run({ guest, config: launch.config, onHost: { session }, save });
+  await boot.run({ guest, config: launch.config, onHost: { session }, save, together: async () => true });
   const { measurements } = (await cvmbench('parse', join(owner.directory, 'boot.jsonl'), '--json')).json();
   const steps = measurements.filter(({ metric }) => metric === 'boot_step');
   expect(steps.map(({ labels }) => labels.to).join(' ')).toBe(
