@@ -111,13 +111,14 @@ export class TestDisks {
   }
 }
 
-// AES in counter mode gives random data about ten times as fast as the kernel, which takes over if openssl fails.
-// The first dd gathers a block while the second writes one.
+// AES in counter mode gives random data several times as fast as the kernel, which takes over if openssl fails.
+// The first dd gathers a block while the second writes one. That one succeeds on short input too, so its count is checked.
 // Some versions of uutils' dd fail with oflag=direct, and others ignore it, so what was cached is dropped afterwards.
-const fill = `key=$3
-noise() { openssl enc -aes-128-ctr -K "$key" -iv "$key" </dev/zero; cat /dev/urandom; } 2>/dev/null
-fill() { noise | dd bs=1M iflag=fullblock status=none 2>/dev/null | dd bs=1M iflag=fullblock conv=fsync status=none "$@"; }
-fill "of=$1" "count=$2" oflag=direct 2>/dev/null || fill "of=$1" "count=$2" || exit
+const fill = `path=$1 blocks=$2 key=$3
+noise() { { openssl enc -aes-128-ctr -K "$key" -iv "$key" </dev/zero; cat /dev/urandom; } | dd bs=1M iflag=fullblock; } 2>/dev/null
+fill() { said=$(noise | dd bs=1M iflag=fullblock conv=fsync "of=$path" "count=$blocks" "$@" 2>&1) &&
+  case $said in *"$blocks+0 records out"*) ;; *) false ;; esac; }
+fill oflag=direct || fill || { printf '%s\\n' "$said" >&2; exit 1; }
 dd "if=$1" iflag=nocache count=0 status=none 2>/dev/null; :`;
 
 export function fillArgv(path: string, bytes: number): string[] {

@@ -43,6 +43,19 @@ test.each([
   expect(blocks.size).toBe((2 * size) / 4096);
 });
 
+test('a disk is not taken as filled when the random data runs out', async () => {
+  const [bin, session] = [scratchDirectory(), await open(scratchDirectory())];
+  writeFileSync(join(bin, 'openssl'), '#!/bin/sh\nhead -c 3M /dev/urandom\n', { mode: 0o755 });
+  writeFileSync(join(bin, 'cat'), '#!/bin/sh\n[ "$1" != /dev/urandom ] && exec /bin/cat "$@"\n', {
+    mode: 0o755,
+  });
+  vi.stubEnv('PATH', `${bin}:${process.env.PATH}`);
+  onTestFinished(() => void vi.unstubAllEnvs());
+  const lent = new TestDisks().lend(session, { size }, scratchDirectory(), signal);
+  await expect(lent).rejects.toThrow(/dd failed[^]*3\+0 records out/);
+  await session.close();
+});
+
 test('a dd that refuses direct writes, as uutils 0.2.2 does, fills the disk all the same', async () => {
   const bin = scratchDirectory();
   const refuse = 'case "$*" in *oflag=direct*) echo "dd: IO error: Invalid input" >&2; exit 1 ;; esac';
