@@ -3,7 +3,7 @@ import { total } from '../comparison/readings.ts';
 import type { GroupedDataset } from '../groups.ts';
 import type { Measurement } from '../parsers/parser.ts';
 import type { Finding } from '../summary.ts';
-import { formatValue } from '../units.ts';
+import { formatBytes } from '../units.ts';
 import { kindOf } from './kinds.ts';
 import { findingFrom, occurrence, worstOf } from './rule.ts';
 import type { Runs } from './rule.ts';
@@ -20,7 +20,7 @@ export function acceptedMemory(all: Runs[]): Finding[] {
     .flatMap((runs) => {
       const worst = worstOf(runs.trials, (trial) => total(trial, 'guest', 'accepted_memory'), leastBytes);
       if (!worst) return [];
-      const evidence = `${runs.name}: up to ${formatValue(worst.value, 'B')} was accepted while measuring, in ${worst.often}.`;
+      const evidence = `${runs.name}: up to ${formatBytes(worst.value)} was accepted while measuring, in ${worst.often}.`;
       return [occurrence(runs, worst.value, evidence)];
     });
   return findingFrom(occurrences, {

@@ -3,7 +3,7 @@ import { counted, percent } from '../../base/wording.ts';
 import { GiB, MiB } from '../../configs/quantities.ts';
 import type { Trial } from '../dataset.ts';
 import type { Finding } from '../summary.ts';
-import { formatValue } from '../units.ts';
+import { formatBytes } from '../units.ts';
 import { findingFrom, occurrence, worstOf } from './rule.ts';
 import type { Runs, Occurrence } from './rule.ts';
 
@@ -67,5 +67,5 @@ function fullness(trial: Trial): number | undefined {
 function usage(trial: Trial): string {
   const [size, share] = [total(trial, 'guest', 'swiotlb_size'), fullness(trial)];
   if (!size || share === undefined) return '';
-  return `Its use peaked at ${formatValue(share * size, 'B')} of ${formatValue(size, 'B')} (${percent(share)}).`;
+  return `Its use peaked at ${formatBytes(share * size)} of ${formatBytes(size)} (${percent(share)}).`;
 }

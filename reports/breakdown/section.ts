@@ -1,6 +1,6 @@
 import { causeLabels, methodLabels } from '../../analysis/breakdown/breakdown.ts';
 import type { Both, Breakdown, Excess } from '../../analysis/breakdown/breakdown.ts';
-import { formatNumber, formatValue, scaleFor } from '../../analysis/units.ts';
+import { formatBytes, formatNumber, formatValue, scaleFor } from '../../analysis/units.ts';
 import { distinct } from '../../base/collections.ts';
 import { concerning, leftOut, note, paragraph, section } from '../document/blocks.ts';
 import type { Block, Text } from '../document/model.ts';
@@ -159,8 +159,6 @@ function exitsTable({ exits, guest, per, emulated }: Breakdown, report: ReportDa
 
 function bounced({ bouncedBytes, guest, per }: Breakdown, baseline: string): Block[] {
   if (!bouncedBytes) return [];
-  const [own, other] = [bouncedBytes.candidate, bouncedBytes.baseline].map((bytes) =>
-    formatValue(bytes, 'B'),
-  );
+  const [own, other] = [bouncedBytes.candidate, bouncedBytes.baseline].map((bytes) => formatBytes(bytes));
   return [paragraph(`Bytes bounced per ${per}: ${own} in ${guest}, and ${other} in ${baseline}.`)];
 }

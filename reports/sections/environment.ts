@@ -1,5 +1,5 @@
 import type { Boot, Dataset } from '../../analysis/dataset.ts';
-import { formatValue } from '../../analysis/units.ts';
+import { formatBytes } from '../../analysis/units.ts';
 import { details, inColumns, paragraph, section, table } from '../document/blocks.ts';
 import type { Block, Text } from '../document/model.ts';
 import { distinct, grouped } from '../../base/collections.ts';
@@ -74,7 +74,7 @@ function factsOf({ kind, proof, node, accelerator, environment: recorded }: Boot
 
 function readable(key: string, value: string): string {
   const bytes = /^(?:host|guest)\.memory$/.test(key) && /^\d+$/.test(value) ? Number(value) : undefined;
-  return bytes === undefined ? value : formatValue(bytes, 'B');
+  return bytes === undefined ? value : formatBytes(bytes);
 }
 
 function hostChecks(dataset: Dataset): Block[] {

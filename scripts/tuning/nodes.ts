@@ -1,5 +1,5 @@
 import { sum } from '../../analysis/statistics/descriptive.ts';
-import { formatValue } from '../../analysis/units.ts';
+import { formatBytes } from '../../analysis/units.ts';
 import { InputError } from '../../base/errors.ts';
 import { formatCpuList } from '../../configs/quantities.ts';
 import type { Topology } from '../../machines/topology/topology.ts';
@@ -48,7 +48,7 @@ export function spreadOverNodes(topology: Topology, demands: Demand[]): number[]
   const full = nodes.find(({ memory, used }) => used.memory > memory * usableShare);
   if (!full || demands.length === 1 || topology.nodes.length === 1) return homes;
   throw new InputError(
-    `The guests on node ${full.id} have ${formatValue(full.used.memory, 'B')} of memory, and it holds ${formatValue(full.memory * usableShare, 'B')}. Run fewer at once, or lower vm.memory.`,
+    `The guests on node ${full.id} have ${formatBytes(full.used.memory)} of memory, and it holds ${formatBytes(full.memory * usableShare)}. Run fewer at once, or lower vm.memory.`,
   );
 }
 

@@ -1,4 +1,4 @@
-import { formatValue } from '../../analysis/units.ts';
+import { formatBytes } from '../../analysis/units.ts';
 import { kindFacts } from '../../configs/kinds.ts';
 import { GiB } from '../../configs/quantities.ts';
 import type { GuestConfig } from '../../configs/vm.ts';
@@ -50,7 +50,7 @@ async function requireUnaccepted(
       ? `The firmware accepts the first 2 GiB or so at boot: set vm.memory to ${needed}GiB or more.`
       : 'It was accepted at boot. Lazy acceptance needs Linux 6.5 in the guest, and firmware that leaves it to the kernel.';
   throw new NotApplicable(
-    `Only ${formatValue(unaccepted, 'B')} of the guest's memory is still unaccepted, too little for a buffer of ${formatValue(buffer, 'B')}. ${fix}`,
+    `Only ${formatBytes(unaccepted)} of the guest's memory is still unaccepted, too little for a buffer of ${formatBytes(buffer)}. ${fix}`,
   );
 }
 

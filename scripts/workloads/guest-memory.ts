@@ -1,4 +1,4 @@
-import { formatValue } from '../../analysis/units.ts';
+import { formatBytes } from '../../analysis/units.ts';
 import { GiB, MiB } from '../../configs/quantities.ts';
 import type { GuestConfig } from '../../configs/vm.ts';
 
@@ -15,7 +15,7 @@ export function memoryProblem(
   otherFix: string,
 ): string | undefined {
   if (guest.ssh || bytes + kernelBytes(guest.memory) <= guest.memory) return undefined;
-  return `${what} ${formatValue(bytes, 'B')}, which does not fit into the ${formatValue(guest.memory, 'B')} of guest ${guest.name} beside its kernel. Raise vm.memory to ${roomFor(bytes)}, or ${otherFix}.`;
+  return `${what} ${formatBytes(bytes)}, which does not fit into the ${formatBytes(guest.memory)} of guest ${guest.name} beside its kernel. Raise vm.memory to ${roomFor(bytes)}, or ${otherFix}.`;
 }
 
 /** With a quarter to spare for the kernel and a bounce buffer, as `vm.memory` is written. */

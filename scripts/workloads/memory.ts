@@ -1,4 +1,4 @@
-import { formatValue } from '../../analysis/units.ts';
+import { formatBytes } from '../../analysis/units.ts';
 import type { Warning } from '../../base/warning.ts';
 import { listed } from '../../base/wording.ts';
 import { GiB, MiB } from '../../configs/quantities.ts';
@@ -67,7 +67,7 @@ export function smallBufferWarning(
   const needed = Math.ceil(Math.max(...short.map(([, each]) => each)) / GiB);
   return {
     code: 'memory-buffer-small',
-    message: `The buffer of ${formatValue(bytes, 'B')} is too small for the ${formatValue(caches.all, 'B')} of cache under the guest. Hits in the cache are not encrypted, so the overhead in ${listed(short.map(([name]) => name))} is understated. Set buffer to ${needed}GiB, and vm.memory to ${2 * needed}GiB.`,
+    message: `The buffer of ${formatBytes(bytes)} is too small for the ${formatBytes(caches.all)} of cache under the guest. Hits in the cache are not encrypted, so the overhead in ${listed(short.map(([name]) => name))} is understated. Set buffer to ${needed}GiB, and vm.memory to ${2 * needed}GiB.`,
   };
 }
 

@@ -1,7 +1,7 @@
 import type { Distribution } from '../../analysis/parsers/probe/distribution.ts';
 import { formatRecords } from '../../analysis/parsers/records.ts';
 import { mean } from '../../analysis/statistics/descriptive.ts';
-import { formatValue } from '../../analysis/units.ts';
+import { formatBytes } from '../../analysis/units.ts';
 import { GiB, MiB } from '../../configs/quantities.ts';
 import type { GuestConfig } from '../../configs/vm.ts';
 import type { PostgresSettings } from '../../configs/workloads/postgres.ts';
@@ -41,7 +41,7 @@ export const postgres: Workload<PostgresSettings> = {
   problem(settings, { disk }) {
     const least = tableBytes(settings) + 192 * MiB;
     if (disk.size >= least) return undefined;
-    return `a database of scale ${settings.scale} needs a test disk of ${formatValue(least, 'B')}. Raise vm.disk.size, or lower scale.`;
+    return `a database of scale ${settings.scale} needs a test disk of ${formatBytes(least)}. Raise vm.disk.size, or lower scale.`;
   },
   check: async (guest, name) => void (await postgresPrograms(guest, name)),
 

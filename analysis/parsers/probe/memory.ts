@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { Warning } from '../../../base/warning.ts';
 import { measurement } from '../../metrics.ts';
-import { formatValue } from '../../units.ts';
+import { formatBytes } from '../../units.ts';
 import { FailedRun } from '../records.ts';
 import type { Figures, Records } from '../records.ts';
 
@@ -57,7 +57,7 @@ function setupWarnings({ bytes, threads, cacheBytes }: z.infer<typeof setupSchem
   if (cacheBytes && bytes < 4 * cacheBytes) {
     warnings.push({
       code: 'memory-buffer-small',
-      message: `The buffer of ${formatValue(bytes, 'B')} is under four times the CPU's cache of ${formatValue(cacheBytes, 'B')}, so the figures are partly the cache's. Raise buffer.`,
+      message: `The buffer of ${formatBytes(bytes)} is under four times the CPU's cache of ${formatBytes(cacheBytes)}, so the figures are partly the cache's. Raise buffer.`,
     });
   }
   if (threads === 1) {

@@ -1,6 +1,6 @@
 // The host, the launch, and the guest's memory.
 import { total } from '../../../analysis/comparison/readings.ts';
-import { formatValue } from '../../../analysis/units.ts';
+import { formatBytes, formatValue } from '../../../analysis/units.ts';
 import { listed } from '../../../base/wording.ts';
 import { kindFacts } from '../../../configs/kinds.ts';
 import { GiB, MiB } from '../../../configs/quantities.ts';
@@ -118,7 +118,7 @@ export const launchAssumptions: Assumption[] = [
       );
       return heldIf(
         (accepted?.value ?? 0) > 0,
-        `${formatValue(accepted?.value ?? 0, 'B')} was accepted by first-touch.`,
+        `${formatBytes(accepted?.value ?? 0)} was accepted by first-touch.`,
       );
     },
   },
@@ -169,7 +169,7 @@ export const launchAssumptions: Assumption[] = [
       const taken = takenByNode(evidence.nodeSamples, boot.startedAt, next);
       const own = (boot.environment['vm.numaNode']?.match(/\d+/g) ?? []).map((node) => taken.get(node) ?? 0);
       const sum = own.reduce((a, b) => a + b, 0);
-      const detail = `The nodes gave ${listed(own.map((bytes) => formatValue(bytes, 'B')))}.`;
+      const detail = `The nodes gave ${listed(own.map((bytes) => formatBytes(bytes)))}.`;
       if (!(sum >= sizeOf(boot).memory / 2)) unchecked(`${detail} That is too little of the guest to tell.`);
       // Half each is even. The firmware's vCPU touches the lowest 2 GiB, wherever they belong.
       return heldIf(Math.min(...own) >= sum / 5, detail);
@@ -210,5 +210,5 @@ function swiotlbIs(evidence: Evidence, variant: Variant, bytes: number): Outcome
   const size =
     total(goodTrial(evidence, 'fio', variant), 'guest', 'swiotlb_size') ??
     unchecked('Its size was not collected.');
-  return heldIf(size === bytes, `The guest had ${formatValue(size, 'B')}.`);
+  return heldIf(size === bytes, `The guest had ${formatBytes(size)}.`);
 }
