@@ -6,7 +6,7 @@ import type { RawOutput } from './machine.ts';
 
 /**
  * Shells that stay open between commands. A new SSH session costs several round trips, a login shell and perhaps sudo,
- * which is most of what a short command takes over a long line or in an emulated guest. On this machine, a shell starts
+ * which is most of what a short command takes over a long line or in an emulated guest. Locally, a shell starts
  * a program several times faster than Node.js does.
  */
 export class ShellPool {

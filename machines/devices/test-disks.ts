@@ -119,7 +119,7 @@ noise() { { openssl enc -aes-128-ctr -K "$key" -iv "$key" </dev/zero; cat /dev/u
 fill() { said=$(noise | dd bs=1M iflag=fullblock conv=fsync "of=$path" "count=$blocks" "$@" 2>&1) &&
   case $said in *"$blocks+0 records out"*) ;; *) false ;; esac; }
 fill oflag=direct || fill || { printf '%s\\n' "$said" >&2; exit 1; }
-dd "if=$1" iflag=nocache count=0 status=none 2>/dev/null; :`;
+dd "if=$path" iflag=nocache count=0 status=none 2>/dev/null; :`;
 
 export function fillArgv(path: string, bytes: number): string[] {
   return script(fill, path, Math.ceil(bytes / MiB), randomBytes(16).toString('hex'));

@@ -23,16 +23,14 @@ const emulatedCpu = 'max,erms=off,fsrm=off';
 /** One description for every kind: two guests' lines differ only in what their kinds demand. */
 export function qemuCommandLine(guest: GuestConfig, platform: Platform, files: BootFiles): string[] {
   const kvm = platform.accelerator === 'kvm';
+  const cpu = hidesFastStrings(guest, platform) ? emulatedCpu : (guest.cpu ?? 'host');
   const { direct } = files;
   const ofKind = kinds[guest.kind].encryption?.qemuOptions(guest, platform, Boolean(direct));
   return [
     platform.qemu,
     ...option('-name', undefined, { guest: guest.name, 'debug-threads': 'on' }),
     ...['-accel', kvm ? 'kvm' : 'tcg,thread=multi'],
-    ...[
-      '-cpu',
-      `${guest.cpu ?? (kvm ? 'host' : emulatedCpu)},pmu=off${addsInvariantTsc(guest, platform) ? ',invtsc=on' : ''}`,
-    ],
+    ...['-cpu', `${cpu},pmu=off${addsInvariantTsc(guest, platform) ? ',invtsc=on' : ''}`],
     ...['-smp', topology(guest.vcpus, platform.nodes.length)],
     ...['-m', `${guest.memory / MiB}M`],
     ...(ofKind?.object ?? []),

@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { RunError } from '../../base/errors.ts';
 import type { Machine, Output } from '../machine.ts';
-import { lastLines } from '../shell.ts';
+import { lastLines, script } from '../shell.ts';
 import { Journal, NoJournal } from './journal.ts';
 import { acquireLock, noLock } from './lock.ts';
 import type { Lock, LockOptions } from './lock.ts';
@@ -84,7 +84,7 @@ export class Session {
   async makeDirectory(parent = '/tmp', lifetime?: Lifetime): Promise<{ path: string } & Change> {
     const path = `${parent}/cvmbench-${randomBytes(6).toString('hex')}`;
     const change = await this.record([{ type: 'remove', path }], lifetime);
-    await this.machine.check(['sh', '-c', 'mkdir -p -- "$1" && mkdir -m 700 -- "$2"', 'sh', parent, path]);
+    await this.machine.check(script('mkdir -p -- "$1" && mkdir -m 700 -- "$2"', parent, path));
     return { path, ...change };
   }
 

@@ -15,6 +15,15 @@ const { signal } = new AbortController();
 const open = (stateDirectory, keep) =>
   Session.open(new LocalMachine(), { purpose: 'test', stateDirectory, keep });
 
+/** Puts these shell scripts first on the path. */
+function standIn(programs) {
+  const bin = scratchDirectory();
+  for (const [name, text] of Object.entries(programs))
+    writeFileSync(join(bin, name), `#!/bin/sh\n${text}\n`, { mode: 0o755 });
+  vi.stubEnv('PATH', `${bin}:${process.env.PATH}`);
+  onTestFinished(() => void vi.unstubAllEnvs());
+}
+
 test('a scratch disk is filled to its end, and removed with its session', async () => {
   const session = await open(scratchDirectory());
   const { path } = await new TestDisks().lend(session, { size }, scratchDirectory(), signal);
@@ -30,10 +39,7 @@ test.each([
   ['is missing', 'exit 127'],
   ['stops early', 'head -c 1500000 /dev/urandom'],
 ])('no block of two disks is like another when openssl %s', async (_, program) => {
-  const bin = scratchDirectory();
-  writeFileSync(join(bin, 'openssl'), `#!/bin/sh\n${program}\n`, { mode: 0o755 });
-  vi.stubEnv('PATH', `${bin}:${process.env.PATH}`);
-  onTestFinished(() => void vi.unstubAllEnvs());
+  standIn({ openssl: program });
   const [session, disks, blocks] = [await open(scratchDirectory()), new TestDisks(), new Set()];
   for (let disk = 0; disk < 2; disk++) {
     const content = readFileSync((await disks.lend(session, { size }, scratchDirectory(), signal)).path);
@@ -44,24 +50,16 @@ test.each([
 });
 
 test('a disk is not taken as filled when the random data runs out', async () => {
-  const [bin, session] = [scratchDirectory(), await open(scratchDirectory())];
-  writeFileSync(join(bin, 'openssl'), '#!/bin/sh\nhead -c 3M /dev/urandom\n', { mode: 0o755 });
-  writeFileSync(join(bin, 'cat'), '#!/bin/sh\n[ "$1" != /dev/urandom ] && exec /bin/cat "$@"\n', {
-    mode: 0o755,
-  });
-  vi.stubEnv('PATH', `${bin}:${process.env.PATH}`);
-  onTestFinished(() => void vi.unstubAllEnvs());
+  const session = await open(scratchDirectory());
+  standIn({ openssl: 'head -c 3M /dev/urandom', cat: '[ "$1" != /dev/urandom ] && exec /bin/cat "$@"' });
   const lent = new TestDisks().lend(session, { size }, scratchDirectory(), signal);
   await expect(lent).rejects.toThrow(/dd failed[^]*3\+0 records out/);
   await session.close();
 });
 
 test('a dd that refuses direct writes, as uutils 0.2.2 does, fills the disk all the same', async () => {
-  const bin = scratchDirectory();
   const refuse = 'case "$*" in *oflag=direct*) echo "dd: IO error: Invalid input" >&2; exit 1 ;; esac';
-  writeFileSync(join(bin, 'dd'), `#!/bin/sh\n${refuse}\nexec /bin/dd "$@"\n`, { mode: 0o755 });
-  vi.stubEnv('PATH', `${bin}:${process.env.PATH}`);
-  onTestFinished(() => void vi.unstubAllEnvs());
+  standIn({ dd: `${refuse}\nexec /bin/dd "$@"` });
   const session = await open(scratchDirectory());
   const { path } = await new TestDisks().lend(session, { size }, scratchDirectory(), signal);
   expect(readFileSync(path).length).toBe(size);
